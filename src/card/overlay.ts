@@ -4,7 +4,7 @@ import { MOBILE_ID_AID } from "../apdu/command-sets/mobile-id.ts";
 import { type Command, encodeCommand, tryParseCommand } from "../apdu/command.ts";
 import { encodeResponse, parseResponse, type Response, status } from "../apdu/response.ts";
 import { Sw } from "../apdu/status.ts";
-import { TOOLKIT_CLA, ToolkitIns as Ins, ToolkitSw } from "../apdu/toolkit.ts";
+import { TOOLKIT_CLA, ToolkitIns as Ins, ToolkitSw } from "../apdu/toolkit/messages.ts";
 import type { Transport } from "../apdu/transport.ts";
 import { tokenMessageIn } from "./applets/mobile-id/download.ts";
 

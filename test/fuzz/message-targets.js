@@ -2,10 +2,15 @@
 import { deepStrictEqual as same } from "node:assert";
 import { encodeCommand, parseCommand } from "../../dist/apdu/command.js";
 import { encodeResponse, parseResponse } from "../../dist/apdu/response.js";
-import { encodeDeliver, encodeSubmit, parseDeliver, parseSubmit } from "../../dist/apdu/sms.js";
+import {
+  encodeDeliver,
+  encodeSubmit,
+  parseDeliver,
+  parseSubmit,
+} from "../../dist/apdu/toolkit/sms.js";
 import { encodeTlv, parseTlv } from "../../dist/apdu/tlv.js";
-import * as toolkit from "../../dist/apdu/toolkit.js";
-import { encodeAlpha, encodeText, parseAlpha, parseText } from "../../dist/apdu/toolkit-text.js";
+import * as toolkit from "../../dist/apdu/toolkit/messages.js";
+import { encodeAlpha, encodeText, parseAlpha, parseText } from "../../dist/apdu/toolkit/text.js";
 import { encodeFrame, FrameReader } from "../../dist/card/vpcd/frames.js";
 import { concat, fromHex, toHex } from "../../dist/platform/bytes.js";
 import {

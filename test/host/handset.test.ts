@@ -1,6 +1,6 @@
 import { fromHex } from "cardlet/apdu";
-import { encodeSubmit } from "../../src/apdu/sms.ts";
-import { encodeProactive, parseTerminalResponse } from "../../src/apdu/toolkit.ts";
+import { encodeSubmit } from "../../src/apdu/toolkit/sms.ts";
+import { encodeProactive, parseTerminalResponse } from "../../src/apdu/toolkit/messages.ts";
 import { Handset } from "../../src/host/handset/handset.ts";
 import { CANCEL } from "../../src/host/handset/screen.ts";
 import { scriptedCard, willingScreen } from "../support/handset.ts";

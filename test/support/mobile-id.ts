@@ -3,13 +3,13 @@ import { toHex } from "cardlet/apdu";
 import { createCard } from "cardlet/card";
 import { exchange } from "cardlet/host";
 import { decodeReply, encodeRequest } from "../../src/apdu/command-sets/mobile-id-messages.ts";
-import { encodeDeliver, parseSubmit } from "../../src/apdu/sms.ts";
+import { encodeDeliver, parseSubmit } from "../../src/apdu/toolkit/sms.ts";
 import {
   CommandType,
   encodeSmsDownload,
   encodeTerminalResponse,
   parseProactive,
-} from "../../src/apdu/toolkit.ts";
+} from "../../src/apdu/toolkit/messages.ts";
 import { loadToken } from "../../src/host/clients/mobile-id.ts";
 
 export const SETTINGS = {

@@ -2,7 +2,7 @@
 import { AesKey, BLOCK as MAC_LENGTH } from "../../crypto/aes.ts";
 import { concat, equal, NO_BYTES, readUint, startsWith, uint, utf8 } from "../../platform/bytes.ts";
 import { badOption, CardletError } from "../../platform/errors.ts";
-import { fromUcs2, toUcs2 } from "../toolkit-text.ts";
+import { fromUcs2, toUcs2 } from "../toolkit/text.ts";
 import { KEY_LENGTH } from "./mobile-id.ts";
 
 const TRANSACTION_LENGTH = 8;

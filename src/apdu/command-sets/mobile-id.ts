@@ -1,6 +1,6 @@
 // The mobile ID applet's own commands and limits; its other commands are those of ../toolkit.ts.
 import { concat, fromHex } from "../../platform/bytes.ts";
-import { ToolkitIns } from "../toolkit.ts";
+import { ToolkitIns } from "../toolkit/messages.ts";
 
 /** "cardmid": no AID of the token's package starts with it, nor it with one of those. */
 export const MOBILE_ID_PACKAGE_AID = fromHex("F0636172646D6964");

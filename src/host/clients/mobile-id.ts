@@ -10,7 +10,7 @@ import {
 } from "../../apdu/command-sets/mobile-id.ts";
 import { MAX_SHORT_LE } from "../../apdu/command.ts";
 import { badResponse } from "../../apdu/response.ts";
-import { isSmsAddress } from "../../apdu/sms.ts";
+import { isSmsAddress } from "../../apdu/toolkit/sms.ts";
 import { StatusError, Sw } from "../../apdu/status.ts";
 import type { Transport } from "../../apdu/transport.ts";
 import { isPublicKey } from "../../crypto/p256.ts";

@@ -1,9 +1,14 @@
 // The terminal's side of the toolkit, for any card: ETSI TS 102 221 7.4.2 and TS 102 223 6.3.
 import type { CommandInit } from "../../apdu/command.ts";
 import { badResponse, type Response } from "../../apdu/response.ts";
-import { encodeDeliver, type SmsInit } from "../../apdu/sms.ts";
+import { encodeDeliver, type SmsInit } from "../../apdu/toolkit/sms.ts";
 import { announcedLength, StatusError, Sw } from "../../apdu/status.ts";
-import { encodeSmsDownload, TOOLKIT_CLA, ToolkitIns, ToolkitSw } from "../../apdu/toolkit.ts";
+import {
+  encodeSmsDownload,
+  TOOLKIT_CLA,
+  ToolkitIns,
+  ToolkitSw,
+} from "../../apdu/toolkit/messages.ts";
 import type { Transport } from "../../apdu/transport.ts";
 import { type Clock, systemClock } from "../../platform/clock.ts";
 import { exchange } from "../send.ts";

@@ -1,6 +1,6 @@
 // Carries out one proactive command, and gives its TERMINAL RESPONSE: ETSI TS 102 223 6.4.
-import { parseSubmit, type Sms } from "../../apdu/sms.ts";
-import { Coding, toGsm } from "../../apdu/toolkit-text.ts";
+import { parseSubmit, type Sms } from "../../apdu/toolkit/sms.ts";
+import { Coding, toGsm } from "../../apdu/toolkit/text.ts";
 import {
   asksYesNo,
   CommandType,
@@ -13,7 +13,7 @@ import {
   salvageDetails,
   type TerminalResponse,
   Tone,
-} from "../../apdu/toolkit.ts";
+} from "../../apdu/toolkit/messages.ts";
 import { fitsPrompt, type NoAnswer, type Screen } from "./screen.ts";
 
 export interface Surroundings {

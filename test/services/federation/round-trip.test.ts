@@ -2,7 +2,7 @@
 import { toHex } from "cardlet/apdu";
 import { createCard, overlay } from "cardlet/card";
 import { encodeReply } from "../../../src/apdu/command-sets/mobile-id-messages.ts";
-import { CommandType } from "../../../src/apdu/toolkit.ts";
+import { CommandType } from "../../../src/apdu/toolkit/messages.ts";
 import { parseCertificate, verifyChain, verifyCrl } from "../../../src/crypto/certificates.ts";
 import { KeyPair } from "../../../src/crypto/p256.ts";
 import { systemRandom } from "../../../src/crypto/random.ts";

@@ -15,7 +15,7 @@ import {
   pendingStatus,
   type TerminalResponse,
   ToolkitSw,
-} from "../../../apdu/toolkit.ts";
+} from "../../../apdu/toolkit/messages.ts";
 import { NO_BYTES } from "../../../platform/bytes.ts";
 import type { Answer, Applet, AppletContext, AppletDefinition } from "../../applet.ts";
 import { type CommandRule, dispatch, ensure, ensureProprietaryClass } from "../../command-table.ts";

@@ -7,7 +7,7 @@ import {
   signedBytes,
 } from "../../../apdu/command-sets/mobile-id-messages.ts";
 import { MAX_PIN_LENGTH, MIN_PIN_LENGTH } from "../../../apdu/command-sets/mobile-id.ts";
-import { encodeSubmit } from "../../../apdu/sms.ts";
+import { encodeSubmit } from "../../../apdu/toolkit/sms.ts";
 import { StatusError } from "../../../apdu/status.ts";
 import {
   CommandType,
@@ -16,7 +16,7 @@ import {
   Result,
   type TerminalResponse,
   Tone,
-} from "../../../apdu/toolkit.ts";
+} from "../../../apdu/toolkit/messages.ts";
 import { toHex, utf8 } from "../../../platform/bytes.ts";
 import type { Token } from "./token.ts";
 

@@ -1,6 +1,6 @@
 import { isForToken } from "../../../apdu/command-sets/mobile-id-messages.ts";
-import { parseDeliver } from "../../../apdu/sms.ts";
-import { parseSmsDownload } from "../../../apdu/toolkit.ts";
+import { parseDeliver } from "../../../apdu/toolkit/sms.ts";
+import { parseSmsDownload } from "../../../apdu/toolkit/messages.ts";
 
 /** The message for a token in an ENVELOPE's data, not yet authenticated. Else undefined. */
 export function tokenMessageIn(envelope: Uint8Array): Uint8Array | undefined {

@@ -1,7 +1,7 @@
 // What the mobile ID applet keeps: its keys, its home, the PIN and the last counter that it took.
 import { COUNTER_LENGTH } from "../../../apdu/command-sets/mobile-id-messages.ts";
 import { isPin, KEY_LENGTH, PIN_TRIES } from "../../../apdu/command-sets/mobile-id.ts";
-import { isSmsAddress } from "../../../apdu/sms.ts";
+import { isSmsAddress } from "../../../apdu/toolkit/sms.ts";
 import { Sw } from "../../../apdu/status.ts";
 import { KeyPair } from "../../../crypto/p256.ts";
 import { equal, readUint, uint } from "../../../platform/bytes.ts";

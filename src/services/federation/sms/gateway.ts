@@ -1,7 +1,7 @@
 // Binary short messages through a message centre, as an SMPP 3.4 transceiver.
 import { connect } from "node:net";
 import { connect as connectTls } from "node:tls";
-import { MAX_SMS_DATA } from "../../../apdu/sms.ts";
+import { MAX_SMS_DATA } from "../../../apdu/toolkit/sms.ts";
 import { CardletError, errorMessage } from "../../../platform/errors.ts";
 import { type CentreAddress, parseCentreUrl, parseNumber } from "./address.ts";
 import {

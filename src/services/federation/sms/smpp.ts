@@ -1,7 +1,7 @@
 // The part of the `smpp` package that is used, which ships no types, and of SMPP 3.4 itself.
 import { createRequire } from "node:module";
 import type { Socket } from "node:net";
-import { DCS_SIM_DATA, MAX_SMS_DATA, PID_SIM_DOWNLOAD } from "../../../apdu/sms.ts";
+import { DCS_SIM_DATA, MAX_SMS_DATA, PID_SIM_DOWNLOAD } from "../../../apdu/toolkit/sms.ts";
 import { copy } from "../../../platform/bytes.ts";
 import { tryParseNumber } from "./address.ts";
 

@@ -1,7 +1,7 @@
 // Short messages of 8-bit data: SMS-DELIVER and SMS-SUBMIT of 3GPP TS 23.040 9.2.2.
-import { concat, copy, NO_BYTES } from "../platform/bytes.ts";
-import { CardletError } from "../platform/errors.ts";
-import { alphabetOf, Coding } from "./toolkit-text.ts";
+import { concat, copy, NO_BYTES } from "../../platform/bytes.ts";
+import { CardletError } from "../../platform/errors.ts";
+import { alphabetOf, Coding } from "./text.ts";
 
 export const MAX_SMS_DATA = 140;
 /** 9.2.3.9: "(U)SIM data download". */

@@ -1,6 +1,6 @@
 // Text strings (ETSI TS 102 223 8.15) in the alphabets of 3GPP TS 23.038.
-import { concat, copy, hexNumber, NO_BYTES, readUint } from "../platform/bytes.ts";
-import { badToolkit } from "./toolkit-tlv.ts";
+import { concat, copy, hexNumber, NO_BYTES, readUint } from "../../platform/bytes.ts";
+import { badToolkit } from "./tlv.ts";
 
 /** Data coding schemes. `Gsm8` is the GSM alphabet with one character to a byte. */
 export const Coding = { Gsm7: 0x00, Gsm8: 0x04, Ucs2: 0x08 } as const;

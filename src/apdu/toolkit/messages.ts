@@ -1,8 +1,8 @@
 // The card application toolkit: ETSI TS 102 223, and 3GPP TS 31.111 for short messages.
-import { concat, hexNumber, NO_BYTES } from "../platform/bytes.ts";
-import { CardletError } from "../platform/errors.ts";
-import { encodeTlv } from "./tlv.ts";
-import { encodeAlpha, encodeText, parseAlpha, parseText } from "./toolkit-text.ts";
+import { concat, hexNumber, NO_BYTES } from "../../platform/bytes.ts";
+import { CardletError } from "../../platform/errors.ts";
+import { encodeTlv } from "../tlv.ts";
+import { encodeAlpha, encodeText, parseAlpha, parseText } from "./text.ts";
 import {
   badToolkit,
   comprehensionObjects,
@@ -11,7 +11,7 @@ import {
   parseComprehensionTlv,
   ToolkitTag as Tag,
   valueBounds,
-} from "./toolkit-tlv.ts";
+} from "./tlv.ts";
 
 /** TS 102 221 10.1.2. */
 export const TOOLKIT_CLA = 0x80;

@@ -1,6 +1,11 @@
 import { fromHex, toHex } from "cardlet/apdu";
-import { encodeDeliver, encodeSubmit, parseDeliver, parseSubmit } from "../../src/apdu/sms.ts";
-import { Coding, encodeText, parseAlpha, parseText } from "../../src/apdu/toolkit-text.ts";
+import {
+  encodeDeliver,
+  encodeSubmit,
+  parseDeliver,
+  parseSubmit,
+} from "../../../src/apdu/toolkit/sms.ts";
+import { Coding, encodeText, parseAlpha, parseText } from "../../../src/apdu/toolkit/text.ts";
 import {
   encodeProactive,
   encodeSmsDownload,
@@ -9,7 +14,7 @@ import {
   parseSmsDownload,
   parseTerminalResponse,
   salvageDetails,
-} from "../../src/apdu/toolkit.ts";
+} from "../../../src/apdu/toolkit/messages.ts";
 
 const hex = (text) => toHex(fromHex(text));
 

@@ -1,6 +1,6 @@
 // COMPREHENSION-TLV: ETSI TS 101 220 7.1.1, with the tags of TS 102 223 9.3.
-import { concat, copy, hexNumber, readUint } from "../platform/bytes.ts";
-import { CardletError } from "../platform/errors.ts";
+import { concat, copy, hexNumber, readUint } from "../../platform/bytes.ts";
+import { CardletError } from "../../platform/errors.ts";
 
 export const ToolkitTag = {
   CommandDetails: 0x01,
