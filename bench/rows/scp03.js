@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
 import { deriveScp03Secrets, Option } from "../../dist/apdu/scp03.js";
-import { CardSecureChannel } from "../../dist/card/secure-channel.js";
+import { CardSecureChannel } from "../../dist/card/parts/secure-channel.js";
 import { openSecureChannel, send, testKeys } from "../../dist/host/index.js";
 import { time } from "../measure.js";
 import { startJCardSim, startPython } from "../peers/start.js";

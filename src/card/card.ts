@@ -6,8 +6,8 @@ import { loadRepeatableSigning } from "../crypto/p256.ts";
 import { seededRandom, type SeedState, systemRandom } from "../crypto/random.ts";
 import { concat, utf8 } from "../platform/bytes.ts";
 import { badOption } from "../platform/errors.ts";
-import { AppletManager } from "./applet-manager.ts";
-import type { AppletDefinition } from "./applet.ts";
+import { AppletManager } from "./runtime/applet-manager.ts";
+import type { AppletDefinition } from "./parts/applet.ts";
 import { securityDomain } from "./applets/security-domain/applet.ts";
 import { u2fApplet } from "./applets/u2f/applet.ts";
 import { dropZeroLc } from "./applets/u2f/legacy-length.ts";
@@ -16,9 +16,9 @@ import {
   installApplet,
   installSecurityDomain,
   type SecurityDomainOptions,
-} from "./factory.ts";
-import { Memory, powerLost } from "./memory.ts";
-import { Runtime } from "./runtime.ts";
+} from "./applets/factory.ts";
+import { Memory, powerLost } from "./memory/memory.ts";
+import { Runtime } from "./runtime/runtime.ts";
 
 const DEFAULT_CAPACITY = 128 * 1024;
 const MIN_CAPACITY = 2048;

@@ -4,8 +4,8 @@ export type {
   AppletContext,
   AppletDefinition,
   PersistentMemory,
-} from "./applet.ts";
-export { type CardFile, createCardFile, openCardFile } from "./card-file.ts";
+} from "./parts/applet.ts";
+export { type CardFile, createCardFile, openCardFile } from "./memory/card-file.ts";
 export { type Card, type CardOptions, type CodeOptions, createCard } from "./card.ts";
-export { overlay } from "./overlay.ts";
+export { overlay } from "./runtime/overlay.ts";
 export { serveCard, type ServeOptions } from "./vpcd/link.ts";

@@ -46,7 +46,7 @@ export class Invocation {
         await card.close();
       }
     }
-    const { openCardFile } = await import("../card/card-file.ts");
+    const { openCardFile } = await import("../card/memory/card-file.ts");
     const card = openCardFile(name, simulated);
     return withCleanup(
       () => card.close(),

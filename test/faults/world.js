@@ -2,7 +2,7 @@
 import { toHex } from "../../dist/apdu/index.js";
 import { EID_AID } from "../../dist/apdu/command-sets/eid.js";
 import { manufacture, SimulatedCard } from "../../dist/card/card.js";
-import { powerLost } from "../../dist/card/memory.js";
+import { powerLost } from "../../dist/card/memory/memory.js";
 import { EidClient, readTokenInfo, Token } from "../../dist/host/index.js";
 import { openManufacturer } from "../../dist/services/index.js";
 import { openCore } from "../../dist/services/network/core.js";

@@ -5,7 +5,7 @@ import { KEYSET_AID } from "../../dist/apdu/command-sets/keyset.js";
 import { MOBILE_ID_AID } from "../../dist/apdu/command-sets/mobile-id.js";
 import { SECURITY_DOMAIN_AID, testKeys } from "../../dist/apdu/command-sets/security-domain.js";
 import { createCard, manufacture, SimulatedCard } from "../../dist/card/card.js";
-import { decodeCardFile, encodeCardFile } from "../../dist/card/file-format.js";
+import { decodeCardFile, encodeCardFile } from "../../dist/card/memory/file-format.js";
 import { Slot } from "../../dist/card/vpcd/slot.js";
 import { openSecureChannel } from "../../dist/host/secure-channel/open.js";
 import { select } from "../../dist/host/send.js";

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { zipSync } from "fflate";
 import { testKeys } from "../../dist/apdu/command-sets/security-domain.js";
-import { decodeCardFile, encodeCardFile } from "../../dist/card/file-format.js";
+import { decodeCardFile, encodeCardFile } from "../../dist/card/memory/file-format.js";
 import { parseCapFile } from "../../dist/host/cap-file.js";
 import { loadVectors } from "../../dist/host/conformance/load.js";
 import { parseKeys } from "../../dist/host/key-file.js";

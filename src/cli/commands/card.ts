@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import type { ResettableCard } from "../../apdu/transport.ts";
-import { createCardFile } from "../../card/card-file.ts";
-import type { SecurityDomainOptions } from "../../card/factory.ts";
+import { createCardFile } from "../../card/memory/card-file.ts";
+import type { SecurityDomainOptions } from "../../card/applets/factory.ts";
 import type { Protocol } from "../../card/vpcd/atr.ts";
 import { readTokenInfo } from "../../host/terminal/token.ts";
 import { toHex } from "../../platform/bytes.ts";

@@ -1,5 +1,5 @@
 // Bob and Alice drop the user agent, and talk to their cards and the servers directly.
-import { openCardFile } from "../../card/card-file.ts";
+import { openCardFile } from "../../card/memory/card-file.ts";
 import { EidClient } from "../../host/clients/eid.ts";
 import { toHex } from "../../platform/bytes.ts";
 import { errorCode, errorMessage } from "../../platform/errors.ts";

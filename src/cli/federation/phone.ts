@@ -83,7 +83,7 @@ function withToolkit(
       );
     }
     if (sim === undefined) return use(card);
-    const { overlay } = await import("../../card/overlay.ts");
+    const { overlay } = await import("../../card/runtime/overlay.ts");
     return cli.withCard(sim, (behind) => use(overlay(card, behind)));
   });
 }

@@ -11,7 +11,7 @@ import { Identity } from "../../../src/card/applets/eid/identity.ts";
 import { LifeCycle } from "../../../src/card/applets/eid/life-cycle.ts";
 import { Signer } from "../../../src/card/applets/eid/signer.ts";
 import { u2fApplet } from "../../../src/card/applets/u2f/applet.ts";
-import { Pin } from "../../../src/card/pin.ts";
+import { Pin } from "../../../src/card/parts/pin.ts";
 import { KeyPair } from "../../../src/crypto/p256.ts";
 import { concat, toHex, utf8 } from "../../../src/platform/bytes.ts";
 import { ROOT } from "../../support/cli.ts";

@@ -8,7 +8,7 @@ import {
   send,
   testKeys,
 } from "cardlet/host";
-import { CardSecureChannel } from "../../../src/card/secure-channel.ts";
+import { CardSecureChannel } from "../../../src/card/parts/secure-channel.ts";
 import { apdu, recording, statusOf } from "../../support/cards.ts";
 import { refused } from "../../support/outcomes.ts";
 

@@ -1,6 +1,6 @@
 import { fromHex } from "cardlet/apdu";
 import { openSecureChannel, select, testKeys } from "cardlet/host";
-import { openCardFile } from "../../../src/card/card-file.ts";
+import { openCardFile } from "../../../src/card/memory/card-file.ts";
 import { decodeTrace } from "../../../src/host/trace/decode.ts";
 import { describeCommand, describeResponse } from "../../../src/host/trace/describe.ts";
 import { apdu } from "../../support/cards.ts";

@@ -3,9 +3,9 @@ import { ACCOUNT_KINDS, type AccountKind, EidLength } from "../../../apdu/comman
 import { Sw } from "../../../apdu/status.ts";
 import { KeyPair, PRIVATE_KEY_LENGTH, PUBLIC_KEY_LENGTH } from "../../../crypto/p256.ts";
 import { concat, equal, NO_BYTES, readUint } from "../../../platform/bytes.ts";
-import type { AppletContext, PersistentMemory } from "../../applet.ts";
-import { ensure } from "../../command-table.ts";
-import { Fields } from "../../fields.ts";
+import type { AppletContext, PersistentMemory } from "../../parts/applet.ts";
+import { ensure } from "../../parts/command-table.ts";
+import { Fields } from "../../parts/fields.ts";
 
 const TEMPORARY_PLACES = 2;
 

@@ -13,9 +13,14 @@ import type { Command } from "../../../apdu/command.ts";
 import { Sw } from "../../../apdu/status.ts";
 import { encodeTlv } from "../../../apdu/tlv.ts";
 import { concat, NO_BYTES } from "../../../platform/bytes.ts";
-import type { Answer, Applet, AppletContext, AppletDefinition } from "../../applet.ts";
-import { type CommandRule, dispatch, ensure, ensureProprietaryClass } from "../../command-table.ts";
-import { tokenFci } from "../fci.ts";
+import type { Answer, Applet, AppletContext, AppletDefinition } from "../../parts/applet.ts";
+import {
+  type CommandRule,
+  dispatch,
+  ensure,
+  ensureProprietaryClass,
+} from "../../parts/command-table.ts";
+import { tokenFci } from "../../parts/fci.ts";
 import { Accounts, kindByte } from "./accounts.ts";
 import { Backup } from "./backup.ts";
 import { Holder } from "./holder.ts";

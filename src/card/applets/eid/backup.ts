@@ -4,9 +4,9 @@ import { EidLength, labelled, Purpose } from "../../../apdu/command-sets/eid.ts"
 import { Sw } from "../../../apdu/status.ts";
 import { BLOCK } from "../../../crypto/aes.ts";
 import { concat, equal } from "../../../platform/bytes.ts";
-import type { AppletContext } from "../../applet.ts";
-import { ensure } from "../../command-table.ts";
-import { Fields } from "../../fields.ts";
+import type { AppletContext } from "../../parts/applet.ts";
+import { ensure } from "../../parts/command-table.ts";
+import { Fields } from "../../parts/fields.ts";
 import { type Accounts, decodeAccount, encodeAccount } from "./accounts.ts";
 import { BackupCipher } from "./backup-cipher.ts";
 import type { Identity } from "./identity.ts";

@@ -3,10 +3,10 @@ import { EidLength, EidTag } from "../../../apdu/command-sets/eid.ts";
 import { Sw } from "../../../apdu/status.ts";
 import { encodeTlv } from "../../../apdu/tlv.ts";
 import { concat } from "../../../platform/bytes.ts";
-import type { AppletContext } from "../../applet.ts";
-import { ensure, isWithin } from "../../command-table.ts";
-import { Fields } from "../../fields.ts";
-import { Pin } from "../../pin.ts";
+import type { AppletContext } from "../../parts/applet.ts";
+import { ensure, isWithin } from "../../parts/command-table.ts";
+import { Fields } from "../../parts/fields.ts";
+import { Pin } from "../../parts/pin.ts";
 
 export class Holder {
   readonly pin: Pin;

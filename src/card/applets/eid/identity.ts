@@ -3,9 +3,9 @@ import { EidLength, labelled, Purpose } from "../../../apdu/command-sets/eid.ts"
 import { Sw } from "../../../apdu/status.ts";
 import { isPublicKey, KeyPair, PUBLIC_KEY_LENGTH, verify } from "../../../crypto/p256.ts";
 import { concat, equal, NO_BYTES } from "../../../platform/bytes.ts";
-import type { AppletContext, PersistentMemory } from "../../applet.ts";
-import { ensure } from "../../command-table.ts";
-import { Fields } from "../../fields.ts";
+import type { AppletContext, PersistentMemory } from "../../parts/applet.ts";
+import { ensure } from "../../parts/command-table.ts";
+import { Fields } from "../../parts/fields.ts";
 
 export interface Peer {
   readonly cardId: Uint8Array;

@@ -1,6 +1,6 @@
 import { EID_STATES, type EidState } from "../../../apdu/command-sets/eid.ts";
 import { readUint } from "../../../platform/bytes.ts";
-import type { PersistentMemory } from "../../applet.ts";
+import type { PersistentMemory } from "../../parts/applet.ts";
 
 export class LifeCycle {
   readonly #memory: PersistentMemory;

@@ -25,11 +25,16 @@ import type {
   AppletContext,
   AppletDefinition,
   PersistentMemory,
-} from "../../applet.ts";
-import { type CommandRule, dispatch, ensure, ensureProprietaryClass } from "../../command-table.ts";
-import { OneShot } from "../../one-shot.ts";
-import { CardSecureChannel, type KeySet } from "../../secure-channel.ts";
-import { tokenFci } from "../fci.ts";
+} from "../../parts/applet.ts";
+import {
+  type CommandRule,
+  dispatch,
+  ensure,
+  ensureProprietaryClass,
+} from "../../parts/command-table.ts";
+import { OneShot } from "../../parts/one-shot.ts";
+import { CardSecureChannel, type KeySet } from "../../parts/secure-channel.ts";
+import { tokenFci } from "../../parts/fci.ts";
 import { openBundle, sealBundle } from "./bundle.ts";
 
 const CHANNEL_KEYS = 2 * Length.Key;

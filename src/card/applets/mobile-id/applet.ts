@@ -17,8 +17,13 @@ import {
   ToolkitSw,
 } from "../../../apdu/toolkit/messages.ts";
 import { NO_BYTES } from "../../../platform/bytes.ts";
-import type { Answer, Applet, AppletContext, AppletDefinition } from "../../applet.ts";
-import { type CommandRule, dispatch, ensure, ensureProprietaryClass } from "../../command-table.ts";
+import type { Answer, Applet, AppletContext, AppletDefinition } from "../../parts/applet.ts";
+import {
+  type CommandRule,
+  dispatch,
+  ensure,
+  ensureProprietaryClass,
+} from "../../parts/command-table.ts";
 import { type Dialogue, showReceipt, signIn } from "./dialogues.ts";
 import { tokenMessageIn } from "./download.ts";
 import { Token } from "./token.ts";

@@ -5,10 +5,10 @@ import { isSmsAddress } from "../../../apdu/toolkit/sms.ts";
 import { Sw } from "../../../apdu/status.ts";
 import { KeyPair } from "../../../crypto/p256.ts";
 import { equal, readUint, uint } from "../../../platform/bytes.ts";
-import type { AppletContext } from "../../applet.ts";
-import { ensure } from "../../command-table.ts";
-import { Fields } from "../../fields.ts";
-import { Pin } from "../../pin.ts";
+import type { AppletContext } from "../../parts/applet.ts";
+import { ensure } from "../../parts/command-table.ts";
+import { Fields } from "../../parts/fields.ts";
+import { Pin } from "../../parts/pin.ts";
 
 /** The names of its persistent values. */
 const HOME_KEY = "home-key";

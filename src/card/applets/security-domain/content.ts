@@ -15,11 +15,11 @@ import type { Command } from "../../../apdu/command.ts";
 import { StatusError, Sw } from "../../../apdu/status.ts";
 import { findTlv, tryParseTlv } from "../../../apdu/tlv.ts";
 import { concat, equal, NO_BYTES, toHex } from "../../../platform/bytes.ts";
-import type { AppletManager } from "../../applet-manager.ts";
-import type { PersistentMemory } from "../../applet.ts";
-import { ensure } from "../../command-table.ts";
-import { Fields } from "../../fields.ts";
-import { hasCardReset, type Registry } from "../../registry.ts";
+import type { AppletManager } from "../../runtime/applet-manager.ts";
+import type { PersistentMemory } from "../../parts/applet.ts";
+import { ensure } from "../../parts/command-table.ts";
+import { Fields } from "../../parts/fields.ts";
+import { hasCardReset, type Registry } from "../../runtime/registry.ts";
 import { readLoadFile } from "./load-file.ts";
 
 /** The answer of all three commands: a receipt of no bytes. */

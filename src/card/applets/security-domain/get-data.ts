@@ -5,8 +5,8 @@ import type { Command } from "../../../apdu/command.ts";
 import { Sw } from "../../../apdu/status.ts";
 import { encodeTlv } from "../../../apdu/tlv.ts";
 import { concat, fromHex } from "../../../platform/bytes.ts";
-import type { PersistentMemory } from "../../applet.ts";
-import { ensure } from "../../command-table.ts";
+import type { PersistentMemory } from "../../parts/applet.ts";
+import { ensure } from "../../parts/command-table.ts";
 import { readKeySets } from "./key-store.ts";
 
 /** 1.2.840.114283, the arc of GlobalPlatform. */

@@ -12,8 +12,13 @@ import type { Response } from "../../../apdu/response.ts";
 import { StatusError, Sw } from "../../../apdu/status.ts";
 import { encodeTlv, findTlv, tryParseTlv } from "../../../apdu/tlv.ts";
 import { concat, equal, NO_BYTES, startsWith } from "../../../platform/bytes.ts";
-import { ensure } from "../../command-table.ts";
-import { type Application, encodeLoadFile, type LoadFile, type Registry } from "../../registry.ts";
+import { ensure } from "../../parts/command-table.ts";
+import {
+  type Application,
+  encodeLoadFile,
+  type LoadFile,
+  type Registry,
+} from "../../runtime/registry.ts";
 
 /** What still fits a short response once it is padded and has a 16-byte R-MAC. */
 const PAGE = 239;

@@ -1,7 +1,7 @@
 // The security domain's SCP03 key sets. Each is stored as: version, key length, ENC, MAC, DEK.
 import { concat } from "../../../platform/bytes.ts";
-import type { PersistentMemory } from "../../applet.ts";
-import type { KeySet } from "../../secure-channel.ts";
+import type { PersistentMemory } from "../../parts/applet.ts";
+import type { KeySet } from "../../parts/secure-channel.ts";
 
 export interface DomainKeySet extends KeySet {
   readonly dek: Uint8Array;

@@ -2,9 +2,9 @@
 // bytecode itself is neither verified nor run.
 import { isAid } from "../../../apdu/command-sets/iso.ts";
 import { Sw } from "../../../apdu/status.ts";
-import { ensure } from "../../command-table.ts";
-import { Fields } from "../../fields.ts";
-import type { LoadFile } from "../../registry.ts";
+import { ensure } from "../../parts/command-table.ts";
+import { Fields } from "../../parts/fields.ts";
+import type { LoadFile } from "../../runtime/registry.ts";
 
 const HEADER = 1;
 const APPLET = 3;

@@ -9,10 +9,10 @@ import { keyCheckValue } from "../../../apdu/scp03.ts";
 import { Sw } from "../../../apdu/status.ts";
 import { AesKey, BLOCK, isAesKey, ZERO_BLOCK } from "../../../crypto/aes.ts";
 import { concat, equal, NO_BYTES } from "../../../platform/bytes.ts";
-import type { PersistentMemory } from "../../applet.ts";
-import { ensure } from "../../command-table.ts";
-import { Fields } from "../../fields.ts";
-import { sequenceCounterName } from "../../secure-channel.ts";
+import type { PersistentMemory } from "../../parts/applet.ts";
+import { ensure } from "../../parts/command-table.ts";
+import { Fields } from "../../parts/fields.ts";
+import { sequenceCounterName } from "../../parts/secure-channel.ts";
 import { encodeKeySets, readKeySets } from "./key-store.ts";
 
 const MAX_KEY_SETS = 8;

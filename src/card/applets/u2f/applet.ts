@@ -21,8 +21,8 @@ import { Sw } from "../../../apdu/status.ts";
 import { decrypt, encrypt } from "../../../crypto/aead.ts";
 import { KeyPair } from "../../../crypto/p256.ts";
 import { concat, readUint, uint } from "../../../platform/bytes.ts";
-import type { AppletContext, AppletDefinition } from "../../applet.ts";
-import { type CommandRule, dispatch, ensure } from "../../command-table.ts";
+import type { AppletContext, AppletDefinition } from "../../parts/applet.ts";
+import { type CommandRule, dispatch, ensure } from "../../parts/command-table.ts";
 import { ATTESTATION_CERTIFICATE, attestationKey } from "./attestation.ts";
 
 /** The names of its persistent values. */

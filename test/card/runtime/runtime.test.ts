@@ -1,9 +1,9 @@
 import { fromHex, StatusError, toHex } from "cardlet/apdu";
 import { createCard } from "cardlet/card";
 import fc from "fast-check";
-import { Memory } from "../../src/card/memory.ts";
-import { apdu, statusOf } from "../support/cards.ts";
-import { probe, SELECT } from "./probe.ts";
+import { Memory } from "../../../src/card/memory/memory.ts";
+import { apdu, statusOf } from "../../support/cards.ts";
+import { probe, SELECT } from "../probe.ts";
 
 const SECOND = "00A4040006F00000000102";
 

@@ -1,7 +1,7 @@
 // A PIN with a try counter, as the Java Card API's OwnerPIN.
-import { StatusError, Sw } from "../apdu/status.ts";
-import { sha256 } from "../crypto/hash.ts";
-import { concat, equal } from "../platform/bytes.ts";
+import { StatusError, Sw } from "../../apdu/status.ts";
+import { sha256 } from "../../crypto/hash.ts";
+import { concat, equal } from "../../platform/bytes.ts";
 import type { AppletContext, PersistentMemory } from "./applet.ts";
 import { ensure } from "./command-table.ts";
 

@@ -1,4 +1,4 @@
-import { copy, NO_BYTES } from "../platform/bytes.ts";
+import { copy, NO_BYTES } from "../../platform/bytes.ts";
 import type { AppletContext } from "./applet.ts";
 
 /** A value that one command leaves in RAM for a later one. Deselection or a reset erases it. */

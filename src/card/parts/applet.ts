@@ -1,7 +1,7 @@
 // What an applet is, and what the runtime gives it.
-import type { Command } from "../apdu/command.ts";
-import type { Response } from "../apdu/response.ts";
-import type { Random } from "../crypto/random.ts";
+import type { Command } from "../../apdu/command.ts";
+import type { Response } from "../../apdu/response.ts";
+import type { Random } from "../../crypto/random.ts";
 
 /** Named values that survive a reset. One write is atomic; a full card answers `6A84`. */
 export interface PersistentMemory {

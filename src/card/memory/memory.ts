@@ -1,8 +1,8 @@
 // The card's persistent memory: bounded, transactional, and able to lose power after any write.
-import { StatusError, Sw } from "../apdu/status.ts";
-import { copy, NO_BYTES } from "../platform/bytes.ts";
-import { CardletError } from "../platform/errors.ts";
-import type { PersistentMemory } from "./applet.ts";
+import { StatusError, Sw } from "../../apdu/status.ts";
+import { copy, NO_BYTES } from "../../platform/bytes.ts";
+import { CardletError } from "../../platform/errors.ts";
+import type { PersistentMemory } from "../parts/applet.ts";
 
 /** What a value costs beyond its bytes, as an object header does on a real card. */
 const VALUE_OVERHEAD = 8;

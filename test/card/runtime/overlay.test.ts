@@ -1,7 +1,7 @@
 import { fromHex, toHex } from "cardlet/apdu";
-import { overlay } from "../../src/card/overlay.ts";
-import { apdu, recording } from "../support/cards.ts";
-import { agree, envelope, loadedCard, PROFILE, request } from "../support/mobile-id.ts";
+import { overlay } from "../../../src/card/runtime/overlay.ts";
+import { apdu, recording } from "../../support/cards.ts";
+import { agree, envelope, loadedCard, PROFILE, request } from "../../support/mobile-id.ts";
 
 const OTHER_SMS = envelope(fromHex("027000"));
 const SIM_COMMAND = "D00E8103012100820281028D03044869";

@@ -1,10 +1,10 @@
 // Installs applets, and brings their instances to life in RAM.
-import { isAid } from "../apdu/command-sets/iso.ts";
-import { StatusError, Sw } from "../apdu/status.ts";
-import type { Random } from "../crypto/random.ts";
-import { equal, toHex } from "../platform/bytes.ts";
-import type { Applet, AppletContext, AppletDefinition } from "./applet.ts";
-import type { Memory } from "./memory.ts";
+import { isAid } from "../../apdu/command-sets/iso.ts";
+import { StatusError, Sw } from "../../apdu/status.ts";
+import type { Random } from "../../crypto/random.ts";
+import { equal, toHex } from "../../platform/bytes.ts";
+import type { Applet, AppletContext, AppletDefinition } from "../parts/applet.ts";
+import type { Memory } from "../memory/memory.ts";
 import { type Application, Registry } from "./registry.ts";
 
 /** The transient memory of all applets together, in bytes. */

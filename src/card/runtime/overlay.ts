@@ -1,12 +1,12 @@
 // A token as a film between handset and SIM. See docs/mobile-id-applet.md#overlay.
-import { selectCommand } from "../apdu/command-sets/iso.ts";
-import { MOBILE_ID_AID } from "../apdu/command-sets/mobile-id.ts";
-import { type Command, encodeCommand, tryParseCommand } from "../apdu/command.ts";
-import { encodeResponse, parseResponse, type Response, status } from "../apdu/response.ts";
-import { Sw } from "../apdu/status.ts";
-import { TOOLKIT_CLA, ToolkitIns as Ins, ToolkitSw } from "../apdu/toolkit/messages.ts";
-import type { Transport } from "../apdu/transport.ts";
-import { tokenMessageIn } from "./applets/mobile-id/download.ts";
+import { selectCommand } from "../../apdu/command-sets/iso.ts";
+import { MOBILE_ID_AID } from "../../apdu/command-sets/mobile-id.ts";
+import { type Command, encodeCommand, tryParseCommand } from "../../apdu/command.ts";
+import { encodeResponse, parseResponse, type Response, status } from "../../apdu/response.ts";
+import { Sw } from "../../apdu/status.ts";
+import { TOOLKIT_CLA, ToolkitIns as Ins, ToolkitSw } from "../../apdu/toolkit/messages.ts";
+import type { Transport } from "../../apdu/transport.ts";
+import { tokenMessageIn } from "../applets/mobile-id/download.ts";
 
 /** TS 51.011 9.2: the class of a GSM SIM's commands. */
 const GSM_CLA = 0xa0;

@@ -1,10 +1,16 @@
 // The card's end of command and response chaining: ISO/IEC 7816-4 5.3.
-import { CHAINING_BIT, parseClass } from "../apdu/class-byte.ts";
-import { IsoIns } from "../apdu/command-sets/iso.ts";
-import { type Command, MAX_DATA, MAX_LE, MAX_SHORT_DATA, MAX_SHORT_LE } from "../apdu/command.ts";
-import { type Response, status } from "../apdu/response.ts";
-import { Sw } from "../apdu/status.ts";
-import { concat } from "../platform/bytes.ts";
+import { CHAINING_BIT, parseClass } from "../../apdu/class-byte.ts";
+import { IsoIns } from "../../apdu/command-sets/iso.ts";
+import {
+  type Command,
+  MAX_DATA,
+  MAX_LE,
+  MAX_SHORT_DATA,
+  MAX_SHORT_LE,
+} from "../../apdu/command.ts";
+import { type Response, status } from "../../apdu/response.ts";
+import { Sw } from "../../apdu/status.ts";
+import { concat } from "../../platform/bytes.ts";
 
 export class Chains {
   /** The links of a command chain so far, as one command. */

@@ -2,14 +2,14 @@ import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import fc from "fast-check";
 import { createCard, createCardFile, openCardFile } from "cardlet/card";
-import { decodeCardFile, encodeCardFile } from "../../src/card/file-format.ts";
-import { CardletError } from "../../src/platform/errors.ts";
-import { apdu, temporaryFolder } from "../support/cards.ts";
-import { probe, SELECT } from "./probe.ts";
+import { decodeCardFile, encodeCardFile } from "../../../src/card/memory/file-format.ts";
+import { CardletError } from "../../../src/platform/errors.ts";
+import { apdu, temporaryFolder } from "../../support/cards.ts";
+import { probe, SELECT } from "../probe.ts";
 
 const applets = [probe()];
 const read = (path) => fs.readFileSync(path, "utf8");
-const V1 = read(new URL("../fixtures/card-v1.card", import.meta.url));
+const V1 = read(new URL("../../fixtures/card-v1.card", import.meta.url));
 const refusal = (code, path) =>
   expect.objectContaining({ code, message: expect.stringContaining(path) });
 

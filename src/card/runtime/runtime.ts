@@ -1,13 +1,13 @@
 // Logical channels, applet selection and dispatch: Java Card Runtime Environment 2.2.2, chapter 4.
-import { isValidClass, MAX_CHANNEL, parseClass } from "../apdu/class-byte.ts";
-import { IsoIns, SELECT_BY_NAME } from "../apdu/command-sets/iso.ts";
-import { LifeCycle } from "../apdu/command-sets/security-domain.ts";
-import { type Command, tryParseCommand } from "../apdu/command.ts";
-import { type Response, status } from "../apdu/response.ts";
-import { StatusError, Sw } from "../apdu/status.ts";
-import { equal, startsWith } from "../platform/bytes.ts";
+import { isValidClass, MAX_CHANNEL, parseClass } from "../../apdu/class-byte.ts";
+import { IsoIns, SELECT_BY_NAME } from "../../apdu/command-sets/iso.ts";
+import { LifeCycle } from "../../apdu/command-sets/security-domain.ts";
+import { type Command, tryParseCommand } from "../../apdu/command.ts";
+import { type Response, status } from "../../apdu/response.ts";
+import { StatusError, Sw } from "../../apdu/status.ts";
+import { equal, startsWith } from "../../platform/bytes.ts";
 import { type AppletManager, contextOf, type Instance } from "./applet-manager.ts";
-import { toResponse } from "./applet.ts";
+import { toResponse } from "../parts/applet.ts";
 import { Chains } from "./chains.ts";
 import type { Application } from "./registry.ts";
 

@@ -1,9 +1,9 @@
 // The GlobalPlatform registry: the card's load files and applet instances, in order of arrival.
 // It lives in persistent memory, so that it takes part in transactions.
-import { CARD_RESET_PRIVILEGE, RegistryTag } from "../apdu/command-sets/security-domain.ts";
-import { encodeTlv, findTlv, parseTlv, type Tlv } from "../apdu/tlv.ts";
-import { concat, equal, NO_BYTES } from "../platform/bytes.ts";
-import type { PersistentMemory } from "./applet.ts";
+import { CARD_RESET_PRIVILEGE, RegistryTag } from "../../apdu/command-sets/security-domain.ts";
+import { encodeTlv, findTlv, parseTlv, type Tlv } from "../../apdu/tlv.ts";
+import { concat, equal, NO_BYTES } from "../../platform/bytes.ts";
+import type { PersistentMemory } from "../parts/applet.ts";
 
 export interface LoadFile {
   readonly aid: Uint8Array;

@@ -1,8 +1,8 @@
 // The card's end of SCP03: GlobalPlatform Amendment D 5.6 and 7.1.
-import { parseClass } from "../apdu/class-byte.ts";
-import { GpIns } from "../apdu/command-sets/security-domain.ts";
-import type { Command } from "../apdu/command.ts";
-import { type Response, status } from "../apdu/response.ts";
+import { parseClass } from "../../apdu/class-byte.ts";
+import { GpIns } from "../../apdu/command-sets/security-domain.ts";
+import type { Command } from "../../apdu/command.ts";
+import { type Response, status } from "../../apdu/response.ts";
 import {
   deriveScp03Secrets,
   Option,
@@ -10,9 +10,9 @@ import {
   Scp03Session,
   type Scp03Secrets,
   type StaticKeys,
-} from "../apdu/scp03.ts";
-import { StatusError, Sw } from "../apdu/status.ts";
-import { concat, equal, NO_BYTES, readUint, uint } from "../platform/bytes.ts";
+} from "../../apdu/scp03.ts";
+import { StatusError, Sw } from "../../apdu/status.ts";
+import { concat, equal, NO_BYTES, readUint, uint } from "../../platform/bytes.ts";
 import { type Answer, type AppletContext, toResponse } from "./applet.ts";
 import { ensure } from "./command-table.ts";
 

@@ -1,22 +1,22 @@
 // What a card holds when it leaves the factory.
-import { isAid } from "../apdu/command-sets/iso.ts";
+import { isAid } from "../../apdu/command-sets/iso.ts";
 import {
   INITIAL_KEY_VERSION,
   LifeCycle,
   SECURITY_DOMAIN_AID,
   testKeys,
-} from "../apdu/command-sets/security-domain.ts";
-import { Option } from "../apdu/scp03.ts";
-import { isAesKey } from "../crypto/aes.ts";
-import { concat, equal, NO_BYTES, toHex } from "../platform/bytes.ts";
-import { badOption, CardletError, errorMessage } from "../platform/errors.ts";
-import type { AppletManager } from "./applet-manager.ts";
-import type { AppletDefinition } from "./applet.ts";
-import { eidApplet } from "./applets/eid/applet.ts";
-import { keysetApplet } from "./applets/keyset/applet.ts";
-import { mobileIdApplet } from "./applets/mobile-id/applet.ts";
-import { encodeKeySets } from "./applets/security-domain/key-store.ts";
-import { u2fApplet } from "./applets/u2f/applet.ts";
+} from "../../apdu/command-sets/security-domain.ts";
+import { Option } from "../../apdu/scp03.ts";
+import { isAesKey } from "../../crypto/aes.ts";
+import { concat, equal, NO_BYTES, toHex } from "../../platform/bytes.ts";
+import { badOption, CardletError, errorMessage } from "../../platform/errors.ts";
+import type { AppletManager } from "../runtime/applet-manager.ts";
+import type { AppletDefinition } from "../parts/applet.ts";
+import { eidApplet } from "./eid/applet.ts";
+import { keysetApplet } from "./keyset/applet.ts";
+import { mobileIdApplet } from "./mobile-id/applet.ts";
+import { encodeKeySets } from "./security-domain/key-store.ts";
+import { u2fApplet } from "./u2f/applet.ts";
 
 export const BUILT_IN_APPLETS: readonly AppletDefinition[] = [
   keysetApplet,

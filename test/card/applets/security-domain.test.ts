@@ -1,7 +1,7 @@
 import { createCard } from "cardlet/card";
 import { openSecureChannel, testKeys } from "cardlet/host";
-import { apdu } from "../support/cards.ts";
-import { probe } from "./probe.ts";
+import { apdu } from "../../support/cards.ts";
+import { probe } from "../probe.ts";
 
 const [PACKAGE, U2F, MOBILE] = ["F0636172646C6574", "A0000006472F00", "F0636172646D6964"];
 

@@ -1,5 +1,5 @@
-import { Sw } from "../apdu/status.ts";
-import { readUint } from "../platform/bytes.ts";
+import { Sw } from "../../apdu/status.ts";
+import { readUint } from "../../platform/bytes.ts";
 import { ensure } from "./command-table.ts";
 
 /** Reads a command's data field by field. Too few or too many bytes give `6A80`. */

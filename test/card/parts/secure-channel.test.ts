@@ -1,9 +1,9 @@
 import { encodeCommand, fromHex, parseCommand, toHex } from "cardlet/apdu";
 import { createCard } from "cardlet/card";
 import { openSecureChannel, testKeys } from "cardlet/host";
-import { deriveScp03Secrets, Scp03Session } from "../../src/apdu/scp03.ts";
-import { kdf } from "../../src/crypto/kdf.ts";
-import { apdu, statusOf } from "../support/cards.ts";
+import { deriveScp03Secrets, Scp03Session } from "../../../src/apdu/scp03.ts";
+import { kdf } from "../../../src/crypto/kdf.ts";
+import { apdu, statusOf } from "../../support/cards.ts";
 
 const GET_STATUS = "80F28002024F0000";
 const INITIALIZE = `8050000008${"00".repeat(8)}00`;

@@ -1,10 +1,10 @@
 // A card image as JSON text. docs/simulator.md describes the format.
-import { tryParseTlv } from "../apdu/tlv.ts";
-import { sha256 } from "../crypto/hash.ts";
-import { fromHex, toHex, utf8 } from "../platform/bytes.ts";
-import { CardletError, newerFormat } from "../platform/errors.ts";
-import { parseShallowJson } from "../platform/json.ts";
-import { type CardImage, MAX_CAPACITY } from "./card.ts";
+import { tryParseTlv } from "../../apdu/tlv.ts";
+import { sha256 } from "../../crypto/hash.ts";
+import { fromHex, toHex, utf8 } from "../../platform/bytes.ts";
+import { CardletError, newerFormat } from "../../platform/errors.ts";
+import { parseShallowJson } from "../../platform/json.ts";
+import { type CardImage, MAX_CAPACITY } from "../card.ts";
 
 const FORMAT = "cardlet-card";
 const VERSION = 1;

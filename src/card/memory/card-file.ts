@@ -1,9 +1,9 @@
 // A card that lives in a file: locked while it is open, and saved before each response leaves.
 import { existsSync, realpathSync } from "node:fs";
-import { CardletError, errorCode } from "../platform/errors.ts";
-import { fileError, readText, writeDurably } from "../platform/files.ts";
-import { acquireLock, type Lock } from "../platform/lock.ts";
-import { shellWord } from "../platform/text.ts";
+import { CardletError, errorCode } from "../../platform/errors.ts";
+import { fileError, readText, writeDurably } from "../../platform/files.ts";
+import { acquireLock, type Lock } from "../../platform/lock.ts";
+import { shellWord } from "../../platform/text.ts";
 import {
   type Card,
   type CardImage,
@@ -11,7 +11,7 @@ import {
   type CodeOptions,
   manufacture,
   SimulatedCard,
-} from "./card.ts";
+} from "../card.ts";
 import { decodeCardFile, encodeCardFile } from "./file-format.ts";
 
 const MAX_FILE_SIZE = 16 * 1024 * 1024;

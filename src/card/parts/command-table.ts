@@ -1,8 +1,8 @@
 // An applet's guards as a table. They are checked in the order of the fields of CommandRule.
-import { parseClass } from "../apdu/class-byte.ts";
-import { IsoIns } from "../apdu/command-sets/iso.ts";
-import type { Command } from "../apdu/command.ts";
-import { StatusError, Sw } from "../apdu/status.ts";
+import { parseClass } from "../../apdu/class-byte.ts";
+import { IsoIns } from "../../apdu/command-sets/iso.ts";
+import type { Command } from "../../apdu/command.ts";
+import { StatusError, Sw } from "../../apdu/status.ts";
 import type { Answer } from "./applet.ts";
 
 export interface CommandRule<State extends string = string> {
