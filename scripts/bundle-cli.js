@@ -12,7 +12,7 @@ const path = (name) => fileURLToPath(new URL(`../${name}`, import.meta.url));
 const source = (id) => relative(path("src"), id).replaceAll(sep, "/");
 
 /** These, with all that they import, make one file. Each other command loads files of its own. */
-const START = ["cli/program.ts", "cli/commands/apdu.ts", "card/memory/card-file.ts"];
+const START = ["cli/program.ts", "cli/apdu/group.ts", "card/memory/card-file.ts"];
 
 /** A module finds its neighbours, such as a child's program, from where tsc put it. */
 const keepModuleUrls = {

@@ -3,10 +3,10 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import type { ResettableCard } from "../apdu/transport.ts";
 import type { CodeOptions } from "../card/card.ts";
-import { withCleanup } from "./cleanup.ts";
-import { Output, type Streams } from "./output.ts";
-import { readerSelector, readerTimeout } from "./reader-name.ts";
-import type { TraceFile } from "./trace-file.ts";
+import { withCleanup } from "./terminal/cleanup.ts";
+import { Output, type Streams } from "./terminal/output.ts";
+import { readerSelector, readerTimeout } from "./arguments/reader-name.ts";
+import type { TraceFile } from "./arguments/trace-file.ts";
 
 export interface GlobalOptions {
   json?: true;
@@ -57,7 +57,7 @@ export class Invocation {
   async #traced(card: ResettableCard, name: string): Promise<ResettableCard> {
     const { trace, traceSecrets } = this.#options();
     if (trace === undefined) return card;
-    const { openTraceFile } = await import("./trace-file.ts");
+    const { openTraceFile } = await import("./arguments/trace-file.ts");
     this.#trace ??= this.own(openTraceFile(trace, { secrets: traceSecrets === true }));
     return this.#trace.record(card, name);
   }

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { type GlobalOptions, Invocation } from "./invocation.ts";
-import { type Streams, usageError } from "./output.ts";
+import { type Streams, usageError } from "./terminal/output.ts";
 
 interface Group {
   register(command: Command, cli: Invocation): void;
@@ -9,28 +9,20 @@ interface Group {
 
 /** Only a group that the arguments name is loaded, so that a command starts quickly. */
 const groups: [name: string, summary: string, load: () => Promise<Group>][] = [
-  ["demo", "see cardlet at work, in a temporary folder", () => import("./commands/demo.ts")],
-  ["card", "make and inspect simulated cards", () => import("./commands/card.ts")],
-  ["token", "personalize, clone, manage and use tokens", () => import("./commands/token.ts")],
-  ["apdu", "send APDUs to a card", () => import("./commands/apdu.ts")],
-  ["readers", "list PC/SC readers and their cards", () => import("./commands/readers.ts")],
-  ["trace", "decode a recorded trace", () => import("./commands/trace.ts")],
-  ["gp", "manage any GlobalPlatform card", () => import("./commands/gp.ts")],
-  [
-    "conformance",
-    "hold a card to the conformance vectors",
-    () => import("./commands/conformance.ts"),
-  ],
-  ["network", "run the sign-in and storage network", () => import("./commands/network.ts")],
-  [
-    "federation",
-    "mobile eID in a federation of peer nodes",
-    () => import("./commands/federation.ts"),
-  ],
+  ["demo", "see cardlet at work, in a temporary folder", () => import("./demo/group.ts")],
+  ["card", "make and inspect simulated cards", () => import("./card/group.ts")],
+  ["token", "personalize, clone, manage and use tokens", () => import("./token/group.ts")],
+  ["apdu", "send APDUs to a card", () => import("./apdu/group.ts")],
+  ["readers", "list PC/SC readers and their cards", () => import("./readers/group.ts")],
+  ["trace", "decode a recorded trace", () => import("./trace/group.ts")],
+  ["gp", "manage any GlobalPlatform card", () => import("./gp/group.ts")],
+  ["conformance", "hold a card to the conformance vectors", () => import("./conformance/group.ts")],
+  ["network", "run the sign-in and storage network", () => import("./network/group.ts")],
+  ["federation", "mobile eID in a federation of peer nodes", () => import("./federation/group.ts")],
   [
     "eid",
     "pseudonyms and attribute tokens: card, issuer, provider",
-    () => import("./commands/eid.ts"),
+    () => import("./eid/group.ts"),
   ],
 ];
 

@@ -1,5 +1,5 @@
 import { cpSync, readFileSync } from "node:fs";
-import { withVariables } from "../../src/cli/demos/variables.ts";
+import { withVariables } from "../../src/cli/demo/variables.ts";
 import { inProcess } from "../support/in-process.ts";
 
 test("a node's citizens and transactions of version 1 still open", async () => {

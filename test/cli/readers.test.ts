@@ -1,6 +1,6 @@
 import { Invocation } from "../../src/cli/invocation.ts";
-import { readerSelector } from "../../src/cli/reader-name.ts";
-import { cloneToken } from "../../src/cli/swap.ts";
+import { readerSelector } from "../../src/cli/arguments/reader-name.ts";
+import { cloneToken } from "../../src/cli/terminal/swap.ts";
 import { runOnCards } from "../../src/cli/token/insertions.ts";
 import { watch } from "../../src/host/transports/pcsc/watch.ts";
 import { CardletError } from "../../src/platform/errors.ts";

@@ -1,7 +1,12 @@
 import { readFileSync } from "node:fs";
 import { Command } from "commander";
 import { Invocation } from "../../src/cli/invocation.ts";
-import { addServeOptions, serverTls, serveUntilStopped, trustedCa } from "../../src/cli/serving.ts";
+import {
+  addServeOptions,
+  serverTls,
+  serveUntilStopped,
+  trustedCa,
+} from "../../src/cli/arguments/serving.ts";
 import { addNetworkOptions } from "../../src/cli/token/tokens.ts";
 import { homeCaPath } from "../../src/services/http/tls.ts";
 import { temporaryFolder } from "../support/cards.ts";

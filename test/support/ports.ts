@@ -1,4 +1,4 @@
-import { reservePort } from "../../src/cli/demos/ports.ts";
+import { reservePort } from "../../src/cli/demo/ports.ts";
 
 /** Different free ports that the system gives to nobody else, for servers that start or return later. */
 export async function fixedPorts(count) {

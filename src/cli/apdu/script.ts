@@ -5,9 +5,9 @@ import { toHex } from "../../platform/bytes.ts";
 import { CardletError } from "../../platform/errors.ts";
 import { readText } from "../../platform/files.ts";
 import { count } from "../../platform/text.ts";
-import { type ChannelFlags, channelOptions } from "../channel-options.ts";
+import { type ChannelFlags, channelOptions } from "../arguments/channel-options.ts";
 import type { Invocation } from "../invocation.ts";
-import { usageError, type Writer } from "../output.ts";
+import { usageError, type Writer } from "../terminal/output.ts";
 import { exchangeLines, showExchange } from "./exchanges.ts";
 
 /** A card file never waits for anything, so without pauses Ctrl-C would not be heard. */

@@ -6,9 +6,9 @@ import { connectIssuer } from "../../services/eid/issuer/client.ts";
 import { policyFor } from "../../services/eid/policy.ts";
 import { connectProvider } from "../../services/eid/provider/client.ts";
 import type { Invocation } from "../invocation.ts";
-import { confirm } from "../prompt.ts";
-import { readSecret } from "../secrets.ts";
-import { trustedCa } from "../serving.ts";
+import { confirm } from "../terminal/prompt.ts";
+import { readSecret } from "../arguments/secrets.ts";
+import { trustedCa } from "../arguments/serving.ts";
 import { withEidCard } from "./card.ts";
 import { chooseAttributes, chooseIssuer, type ConsentOptions, describeRequest } from "./consent.ts";
 

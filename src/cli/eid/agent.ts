@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import type { Invocation } from "../invocation.ts";
-import { collect } from "../options.ts";
+import { collect } from "../arguments/options.ts";
 import type { AccessFlags, PeerFlags } from "./agent-actions.ts";
 
 const actions = (): Promise<typeof import("./agent-actions.ts")> => import("./agent-actions.ts");

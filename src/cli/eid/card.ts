@@ -1,7 +1,7 @@
 // Wires a CARD argument to the eID applet.
 import { EidClient } from "../../host/clients/eid.ts";
 import type { Invocation } from "../invocation.ts";
-import { readSecret } from "../secrets.ts";
+import { readSecret } from "../arguments/secrets.ts";
 
 export const PIN_VARIABLE = "CARDLET_PIN";
 

@@ -2,8 +2,8 @@
 import { CardletError } from "../../platform/errors.ts";
 import { checkChoice, ensureAsked, pinnedKeys } from "../../services/eid/agent/consent.ts";
 import type { ActionPolicy, ProviderDescription } from "../../services/eid/messages.ts";
-import { table, usageError } from "../output.ts";
-import { agrees, ask } from "../prompt.ts";
+import { table, usageError } from "../terminal/output.ts";
+import { agrees, ask } from "../terminal/prompt.ts";
 
 export interface ConsentOptions {
   disclose?: string[];

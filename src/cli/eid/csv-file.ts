@@ -4,7 +4,7 @@ import { CardletError } from "../../platform/errors.ts";
 import { readBytes } from "../../platform/files.ts";
 import { decodeText } from "../../platform/text.ts";
 import { MAX_CSV_SIZE } from "../../services/eid/issuer/csv/table.ts";
-import { usageError } from "../output.ts";
+import { usageError } from "../terminal/output.ts";
 
 /** `encoding` counts only for a file that is not Unicode. */
 export function readCsvFile(path: string, encoding?: string): string {

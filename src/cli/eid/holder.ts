@@ -6,9 +6,9 @@ import { CardletError } from "../../platform/errors.ts";
 import { count } from "../../platform/text.ts";
 import { readStatementFile } from "../../services/eid/manufacturer/statement-file.ts";
 import type { Invocation } from "../invocation.ts";
-import { table } from "../output.ts";
-import { confirm } from "../prompt.ts";
-import { sharedReader } from "../swap.ts";
+import { table } from "../terminal/output.ts";
+import { confirm } from "../terminal/prompt.ts";
+import { sharedReader } from "../terminal/swap.ts";
 import { readPin, withEidApplet, withEidCard } from "./card.ts";
 
 const TARGET_PIN = "CARDLET_TARGET_PIN";

@@ -10,8 +10,8 @@ import {
 import { manufacturerFiles } from "../../services/eid/manufacturer/files.ts";
 import { startIssuer } from "../../services/eid/server.ts";
 import type { Invocation } from "../invocation.ts";
-import { usageError } from "../output.ts";
-import { type ServeFlags, serverTls, serveUntilStopped } from "../serving.ts";
+import { usageError } from "../terminal/output.ts";
+import { type ServeFlags, serverTls, serveUntilStopped } from "../arguments/serving.ts";
 
 export interface IssuerFlags extends ServeFlags {
   name?: string;

@@ -5,9 +5,9 @@ import { DEFAULT_NAME, parseName } from "../../services/eid/issuer/identity.ts";
 import type { Register } from "../../services/eid/issuer/register.ts";
 import { parseOrigin } from "../../services/http/origin.ts";
 import type { Invocation } from "../invocation.ts";
-import { ensureFree } from "../output-file.ts";
-import { table } from "../output.ts";
-import { addServeOptions } from "../serving.ts";
+import { ensureFree } from "../arguments/output-file.ts";
+import { table } from "../terminal/output.ts";
+import { addServeOptions } from "../arguments/serving.ts";
 import type { IssuerFlags } from "./issuer-serve.ts";
 
 const PORT = 8441;

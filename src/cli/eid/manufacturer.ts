@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import type { Manufacturer } from "../../services/eid/manufacturer/manufacturer.ts";
 import { createStatementFile } from "../../services/eid/manufacturer/statement-file.ts";
-import { runBatch } from "../batch.ts";
+import { runBatch } from "../terminal/batch.ts";
 import type { Invocation } from "../invocation.ts";
-import { ensureFree } from "../output-file.ts";
+import { ensureFree } from "../arguments/output-file.ts";
 
 export function register(eid: Command, cli: Invocation): void {
   const open = async (): Promise<Manufacturer> => {

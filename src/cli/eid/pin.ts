@@ -4,7 +4,7 @@ import { readUint } from "../../platform/bytes.ts";
 import { CardletError, errorCode } from "../../platform/errors.ts";
 import { shellWord } from "../../platform/text.ts";
 import type { Invocation } from "../invocation.ts";
-import { givenSecret, readSecret } from "../secrets.ts";
+import { givenSecret, readSecret } from "../arguments/secrets.ts";
 import { PIN_VARIABLE, readPin, withEidApplet } from "./card.ts";
 
 const NEW_PIN = "CARDLET_NEW_PIN";

@@ -1,7 +1,12 @@
 import type { Command } from "commander";
 import { parseOrigin } from "../../services/http/origin.ts";
 import type { Invocation } from "../invocation.ts";
-import { addServeOptions, type ServeFlags, serverTls, serveUntilStopped } from "../serving.ts";
+import {
+  addServeOptions,
+  type ServeFlags,
+  serverTls,
+  serveUntilStopped,
+} from "../arguments/serving.ts";
 
 const PORT = 8442;
 

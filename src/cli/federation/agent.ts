@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import type { Status } from "../../services/federation/messages.ts";
 import type { AgentOptions } from "../../services/federation/service-provider/client.ts";
 import type { Invocation } from "../invocation.ts";
-import { usageError } from "../output.ts";
+import { usageError } from "../terminal/output.ts";
 
 const MEANINGS: Record<Status, string> = {
   100: "authenticated",

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import type * as Tokens from "../../services/federation/identity-provider/tokens.ts";
 import type { Invocation } from "../invocation.ts";
-import { table } from "../output.ts";
-import { readSecret } from "../secrets.ts";
+import { table } from "../terminal/output.ts";
+import { readSecret } from "../arguments/secrets.ts";
 import { NUMBER_OPTION, openCliNode } from "./node.ts";
 
 interface AddFlags {

@@ -4,7 +4,7 @@ import type { Tally } from "../../services/federation/community/chain.ts";
 import type { Community } from "../../services/federation/community/community.ts";
 import type { Change } from "../../services/federation/community/statements.ts";
 import type { Identity } from "../../services/federation/identity.ts";
-import { type Output, table } from "../output.ts";
+import { type Output, table } from "../terminal/output.ts";
 
 const short = (id: string): string => id.slice(0, 8);
 

@@ -9,7 +9,7 @@ import type * as NodeFiles from "../../services/federation/community/node-files.
 import type { Change, Charter } from "../../services/federation/community/statements.ts";
 import { parseOrigin } from "../../services/http/origin.ts";
 import type { Invocation } from "../invocation.ts";
-import { usageError } from "../output.ts";
+import { usageError } from "../terminal/output.ts";
 import { showOutcome, showStatus } from "./community-status.ts";
 import { openCliNode } from "./node.ts";
 

@@ -1,8 +1,8 @@
 // The terminal as a phone's screen and keypad.
 import { CANCEL, fitsPrompt, type InputPrompt, type Screen } from "../../host/handset/screen.ts";
-import { type Output, usageError } from "../output.ts";
-import { typeIn } from "../prompt.ts";
-import { givenSecret } from "../secrets.ts";
+import { type Output, usageError } from "../terminal/output.ts";
+import { typeIn } from "../terminal/prompt.ts";
+import { givenSecret } from "../arguments/secrets.ts";
 
 export function terminalScreen(output: Output, yes: boolean): Screen {
   const pin = givenSecret("CARDLET_PIN");

@@ -2,10 +2,10 @@ import type { Command } from "commander";
 import type { Transport } from "../../apdu/transport.ts";
 import { errorCode } from "../../platform/errors.ts";
 import { parseCentreUrl, parseNumber, SMPP_PORT } from "../../services/federation/sms/address.ts";
-import { untilStopped } from "../cleanup.ts";
+import { untilStopped } from "../terminal/cleanup.ts";
 import type { Invocation } from "../invocation.ts";
-import { parseCount } from "../options.ts";
-import { givenSecret } from "../secrets.ts";
+import { parseCount } from "../arguments/options.ts";
+import { givenSecret } from "../arguments/secrets.ts";
 
 interface PhoneFlags {
   number: string;

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { SMPP_PORT } from "../../services/federation/sms/address.ts";
 import type { Invocation } from "../invocation.ts";
-import { parsePort } from "../options.ts";
-import { givenSecret } from "../secrets.ts";
-import { serveUntilStopped } from "../serving.ts";
+import { parsePort } from "../arguments/options.ts";
+import { givenSecret } from "../arguments/secrets.ts";
+import { serveUntilStopped } from "../arguments/serving.ts";
 import { NUMBER_OPTION, openCliNode } from "./node.ts";
 
 interface ServeFlags {

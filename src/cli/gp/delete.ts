@@ -3,7 +3,7 @@ import { toHex } from "../../platform/bytes.ts";
 import { errorMessage } from "../../platform/errors.ts";
 import { shellWord } from "../../platform/text.ts";
 import type { Invocation } from "../invocation.ts";
-import { usageError } from "../output.ts";
+import { usageError } from "../terminal/output.ts";
 import { type DomainFlags, explained, parseAid, withDomain } from "./domain.ts";
 
 export interface DeleteFlags extends DomainFlags {

@@ -5,7 +5,7 @@ import type { ResettableCard } from "../../apdu/transport.ts";
 import { SecurityDomain } from "../../host/clients/security-domain.ts";
 import { fromHex } from "../../platform/bytes.ts";
 import { CardletError, errorMessage } from "../../platform/errors.ts";
-import { type ChannelFlags, channelOptions } from "../channel-options.ts";
+import { type ChannelFlags, channelOptions } from "../arguments/channel-options.ts";
 import type { Invocation } from "../invocation.ts";
 
 export interface DomainFlags extends ChannelFlags {

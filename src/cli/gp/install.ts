@@ -6,8 +6,8 @@ import { equal, fromHex, toHex } from "../../platform/bytes.ts";
 import { CardletError } from "../../platform/errors.ts";
 import { readBytes, readText } from "../../platform/files.ts";
 import type { Invocation } from "../invocation.ts";
-import { type Output, usageError } from "../output.ts";
-import { Progress } from "../progress.ts";
+import { type Output, usageError } from "../terminal/output.ts";
+import { Progress } from "../terminal/progress.ts";
 import { type DomainFlags, explained, withDomain } from "./domain.ts";
 
 export interface InstallFlags extends DomainFlags {

@@ -6,10 +6,10 @@ import type { Diversification } from "../../host/secure-channel/diversify.ts";
 import { hexNumber, toHex } from "../../platform/bytes.ts";
 import { CardletError, errorMessage } from "../../platform/errors.ts";
 import { shellWord } from "../../platform/text.ts";
-import { readKeysOption } from "../channel-options.ts";
+import { readKeysOption } from "../arguments/channel-options.ts";
 import type { Invocation } from "../invocation.ts";
-import { usageError } from "../output.ts";
-import { confirm } from "../prompt.ts";
+import { usageError } from "../terminal/output.ts";
+import { confirm } from "../terminal/prompt.ts";
 import { type DomainFlags, explained, withDomain } from "./domain.ts";
 
 export interface PutKeyFlags extends DomainFlags {

@@ -7,7 +7,7 @@ import {
 import type { RegistryEntry } from "../../host/clients/security-domain-status.ts";
 import { hexNumber, toHex } from "../../platform/bytes.ts";
 import type { Invocation } from "../invocation.ts";
-import { table } from "../output.ts";
+import { table } from "../terminal/output.ts";
 import { type DomainFlags, withDomain } from "./domain.ts";
 
 type Names = Record<number, string | undefined>;

@@ -5,7 +5,7 @@ import { toHex } from "../../platform/bytes.ts";
 import { makePrivateFolder, readBytes, writeDurably } from "../../platform/files.ts";
 import type { Provider } from "../../services/network/provider/providers.ts";
 import type { Invocation } from "../invocation.ts";
-import { table } from "../output.ts";
+import { table } from "../terminal/output.ts";
 import { openCliCore } from "./core.ts";
 
 interface AddOptions {

@@ -1,8 +1,13 @@
 import type { Command } from "commander";
 import { CardletError, errorCode, errorMessage } from "../../platform/errors.ts";
 import type { Invocation } from "../invocation.ts";
-import { parsePort } from "../options.ts";
-import { addHostOptions, type HostFlags, serverTls, serveUntilStopped } from "../serving.ts";
+import { parsePort } from "../arguments/options.ts";
+import {
+  addHostOptions,
+  type HostFlags,
+  serverTls,
+  serveUntilStopped,
+} from "../arguments/serving.ts";
 import { openCliCore, TRANSPORT_KEYS } from "./core.ts";
 
 interface Flags extends HostFlags {

@@ -5,8 +5,8 @@ import { CardletError } from "../../platform/errors.ts";
 import { count } from "../../platform/text.ts";
 import type { StorageReport } from "../../services/network/storage/survey.ts";
 import type { Invocation } from "../invocation.ts";
-import { table } from "../output.ts";
-import { Progress } from "../progress.ts";
+import { table } from "../terminal/output.ts";
+import { Progress } from "../terminal/progress.ts";
 import { openCliCore } from "./core.ts";
 
 export function register(parent: Command, cli: Invocation): void {

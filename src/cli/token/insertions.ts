@@ -3,12 +3,12 @@ import type { Command } from "commander";
 import type { Outcome } from "../../host/terminal/messages.ts";
 import { type ReaderWatch, watchReaders } from "../../host/transports/pcsc/readers.ts";
 import { candidates } from "../../host/transports/pcsc/selector.ts";
-import { type Batch, runBatch } from "../batch.ts";
-import { untilStopped } from "../cleanup.ts";
+import { type Batch, runBatch } from "../terminal/batch.ts";
+import { untilStopped } from "../terminal/cleanup.ts";
 import type { Invocation } from "../invocation.ts";
-import { parseCount } from "../options.ts";
-import { usageError } from "../output.ts";
-import { readerSelector } from "../reader-name.ts";
+import { parseCount } from "../arguments/options.ts";
+import { usageError } from "../terminal/output.ts";
+import { readerSelector } from "../arguments/reader-name.ts";
 
 export interface WatchFlags {
   watch?: true;

@@ -4,10 +4,10 @@ import { checkNewCode } from "../../host/terminal/access-code.ts";
 import type { SignInTarget } from "../../host/terminal/messages.ts";
 import { describeSignIn } from "../../host/terminal/token.ts";
 import type { Invocation } from "../invocation.ts";
-import { usageError } from "../output.ts";
-import { confirm } from "../prompt.ts";
-import { givenSecret, readSecret } from "../secrets.ts";
-import { sharedReader } from "../swap.ts";
+import { usageError } from "../terminal/output.ts";
+import { confirm } from "../terminal/prompt.ts";
+import { givenSecret, readSecret } from "../arguments/secrets.ts";
+import { sharedReader } from "../terminal/swap.ts";
 import { ACCESS_CODE, addNetworkOptions, type NetworkFlags, Tokens } from "./tokens.ts";
 
 const NEW_CODE = "CARDLET_NEW_ACCESS_CODE";

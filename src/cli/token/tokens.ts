@@ -4,10 +4,10 @@ import type { NetworkLink } from "../../host/terminal/messages.ts";
 import { Token } from "../../host/terminal/token.ts";
 import type { Invocation } from "../invocation.ts";
 import { openCliCore } from "../network/core.ts";
-import { collect } from "../options.ts";
-import { usageError } from "../output.ts";
-import { givenSecret, readSecret } from "../secrets.ts";
-import { trustedCa } from "../serving.ts";
+import { collect } from "../arguments/options.ts";
+import { usageError } from "../terminal/output.ts";
+import { givenSecret, readSecret } from "../arguments/secrets.ts";
+import { trustedCa } from "../arguments/serving.ts";
 
 export const ACCESS_CODE = "CARDLET_ACCESS_CODE";
 

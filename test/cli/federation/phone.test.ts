@@ -1,6 +1,6 @@
 import { openCardFile } from "cardlet/card";
 import { decodeReply, encodeRequest } from "../../../src/apdu/command-sets/mobile-id-messages.ts";
-import { withVariables } from "../../../src/cli/demos/variables.ts";
+import { withVariables } from "../../../src/cli/demo/variables.ts";
 import { startMessageCentre } from "../../../src/services/federation/sms/centre.ts";
 import { connectGateway } from "../../../src/services/federation/sms/gateway.ts";
 import { workplace } from "../../support/cli.ts";

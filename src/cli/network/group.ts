@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import type { Invocation } from "../invocation.ts";
-import * as provider from "../network/provider.ts";
-import * as serve from "../network/serve.ts";
-import * as storage from "../network/storage.ts";
+import * as provider from "./provider.ts";
+import * as serve from "./serve.ts";
+import * as storage from "./storage.ts";
 
 const EPILOGUE = `
 The network's keys and databases are in its home: see --home.

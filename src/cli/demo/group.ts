@@ -1,12 +1,12 @@
 import { Argument, type Command } from "commander";
-import { type Demo, perform } from "../demos/stage.ts";
+import { type Demo, perform } from "./stage.ts";
 import type { Invocation } from "../invocation.ts";
 
 const demos = {
-  keyset: () => import("../demos/keyset.ts"),
-  eid: () => import("../demos/eid.ts"),
-  network: () => import("../demos/network.ts"),
-  federation: () => import("../demos/federation.ts"),
+  keyset: () => import("./keyset.ts"),
+  eid: () => import("./eid.ts"),
+  network: () => import("./network.ts"),
+  federation: () => import("./federation.ts"),
 } satisfies Record<string, () => Promise<{ demo: Demo }>>;
 
 export function register(command: Command, cli: Invocation): void {

@@ -6,13 +6,17 @@ import { failureLines, junitXml } from "../../host/conformance/report.ts";
 import { type ConformanceReport, runConformance } from "../../host/conformance/run.ts";
 import { CardletError } from "../../platform/errors.ts";
 import { fileError } from "../../platform/files.ts";
-import { addChannelOptions, type ChannelFlags, channelOptions } from "../channel-options.ts";
+import {
+  addChannelOptions,
+  type ChannelFlags,
+  channelOptions,
+} from "../arguments/channel-options.ts";
 import type { Invocation } from "../invocation.ts";
-import { ensureWritableFolder } from "../output-file.ts";
-import { usageError } from "../output.ts";
-import { Progress } from "../progress.ts";
-import { confirm } from "../prompt.ts";
-import { readerSelector } from "../reader-name.ts";
+import { ensureWritableFolder } from "../arguments/output-file.ts";
+import { usageError } from "../terminal/output.ts";
+import { Progress } from "../terminal/progress.ts";
+import { confirm } from "../terminal/prompt.ts";
+import { readerSelector } from "../arguments/reader-name.ts";
 
 interface Flags extends ChannelFlags {
   destructive?: true;

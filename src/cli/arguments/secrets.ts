@@ -1,8 +1,8 @@
 // Secrets come from the environment, a file or a hidden prompt: never from an argument.
-import { CardletError } from "../platform/errors.ts";
-import { readText } from "../platform/files.ts";
-import { usageError } from "./output.ts";
-import { ask } from "./prompt.ts";
+import { CardletError } from "../../platform/errors.ts";
+import { readText } from "../../platform/files.ts";
+import { usageError } from "../terminal/output.ts";
+import { ask } from "../terminal/prompt.ts";
 
 const MAX_FILE_SIZE = 4096;
 

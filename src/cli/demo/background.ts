@@ -4,7 +4,7 @@ import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { CardletError } from "../../platform/errors.ts";
 import { shellWord } from "../../platform/text.ts";
-import { withCleanup } from "../cleanup.ts";
+import { withCleanup } from "../terminal/cleanup.ts";
 import type { Stage } from "./stage.ts";
 
 const MAIN = fileURLToPath(new URL("../main.js", import.meta.url));

@@ -9,7 +9,7 @@ import { PAGE_START, tracePage } from "../../host/trace/page.ts";
 import { summary, traceLines } from "../../host/trace/text.ts";
 import { fileError } from "../../platform/files.ts";
 import type { Invocation } from "../invocation.ts";
-import { openOutput } from "../trace-file.ts";
+import { openOutput } from "../arguments/trace-file.ts";
 
 interface ShowOptions {
   keys?: string;

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import { addChannelOptions, diversifyOption, hexByte } from "../channel-options.ts";
-import { deleteAll, type DeleteFlags } from "../gp/delete.ts";
-import { type DomainFlags, parseAid } from "../gp/domain.ts";
-import { install, type InstallFlags } from "../gp/install.ts";
-import { putKey, type PutKeyFlags } from "../gp/put-key.ts";
-import { showInfo, showList } from "../gp/show.ts";
+import { addChannelOptions, diversifyOption, hexByte } from "../arguments/channel-options.ts";
+import { deleteAll, type DeleteFlags } from "./delete.ts";
+import { type DomainFlags, parseAid } from "./domain.ts";
+import { install, type InstallFlags } from "./install.ts";
+import { putKey, type PutKeyFlags } from "./put-key.ts";
+import { showInfo, showList } from "./show.ts";
 import type { Invocation } from "../invocation.ts";
 
 export function register(group: Command, cli: Invocation): void {

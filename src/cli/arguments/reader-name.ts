@@ -1,5 +1,5 @@
 // The CARD arguments that name a reader.
-import { usageError } from "./output.ts";
+import { usageError } from "../terminal/output.ts";
 
 /** What follows `pcsc:`, which is empty for `pcsc`. Undefined for the path of a card file. */
 export function readerSelector(card: string): string | undefined {

@@ -4,8 +4,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { CardletError } from "../../platform/errors.ts";
 import { shellWord } from "../../platform/text.ts";
-import { withCleanup } from "../cleanup.ts";
-import type { Output } from "../output.ts";
+import { withCleanup } from "../terminal/cleanup.ts";
+import type { Output } from "../terminal/output.ts";
 import { runCli } from "../program.ts";
 import { withVariables } from "./variables.ts";
 

@@ -1,9 +1,9 @@
 // Checks, before any work is done, that a file which a command is to write loses nothing.
 import * as fs from "node:fs";
 import { dirname, relative, sep } from "node:path";
-import { CardletError } from "../platform/errors.ts";
-import { fileError, readText } from "../platform/files.ts";
-import { usageError } from "./output.ts";
+import { CardletError } from "../../platform/errors.ts";
+import { fileError, readText } from "../../platform/files.ts";
+import { usageError } from "../terminal/output.ts";
 
 const MAX_CARD_FILE = 16 * 1024 * 1024;
 const SERVICE_FOLDERS = ["network", "eid", "federation", "tls"];

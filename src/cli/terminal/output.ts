@@ -1,7 +1,7 @@
 // All that the CLI prints. Results go to stdout; errors, notes and progress go to stderr.
-import { hexNumber } from "../platform/bytes.ts";
-import { CardletError, errorMessage } from "../platform/errors.ts";
-import { printable } from "../platform/text.ts";
+import { hexNumber } from "../../platform/bytes.ts";
+import { CardletError, errorMessage } from "../../platform/errors.ts";
+import { printable } from "../../platform/text.ts";
 
 export interface Writer {
   write(text: string): unknown;

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import * as agent from "../eid/agent.ts";
-import * as holder from "../eid/holder.ts";
-import * as issuer from "../eid/issuer.ts";
-import * as manufacturer from "../eid/manufacturer.ts";
-import * as pin from "../eid/pin.ts";
-import * as provider from "../eid/provider.ts";
+import * as agent from "./agent.ts";
+import * as holder from "./holder.ts";
+import * as issuer from "./issuer.ts";
+import * as manufacturer from "./manufacturer.ts";
+import * as pin from "./pin.ts";
+import * as provider from "./provider.ts";
 import type { Invocation } from "../invocation.ts";
 
 const EPILOGUE = `

@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline";
 import { Writable } from "node:stream";
-import { CardletError } from "../platform/errors.ts";
-import { printable } from "../platform/text.ts";
+import { CardletError } from "../../platform/errors.ts";
+import { printable } from "../../platform/text.ts";
 import { withCleanup } from "./cleanup.ts";
 import { usageError } from "./output.ts";
 

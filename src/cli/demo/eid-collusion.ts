@@ -9,7 +9,7 @@ import { connectIssuer } from "../../services/eid/issuer/client.ts";
 import { attributesHash, boundChallenge } from "../../services/eid/proofs.ts";
 import { connectProvider } from "../../services/eid/provider/client.ts";
 import { homeCaPath, readCertificates } from "../../services/http/tls.ts";
-import { withCleanup } from "../cleanup.ts";
+import { withCleanup } from "../terminal/cleanup.ts";
 import type { Stage } from "./stage.ts";
 
 export interface Scene {

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
-import * as agent from "../federation/agent.ts";
-import * as citizens from "../federation/citizens.ts";
-import * as community from "../federation/community.ts";
-import * as phone from "../federation/phone.ts";
-import * as serve from "../federation/serve.ts";
+import * as agent from "./agent.ts";
+import * as citizens from "./citizens.ts";
+import * as community from "./community.ts";
+import * as phone from "./phone.ts";
+import * as serve from "./serve.ts";
 import type { Invocation } from "../invocation.ts";
 
 const EPILOGUE = `

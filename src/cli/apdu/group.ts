@@ -2,11 +2,11 @@ import type { Command } from "commander";
 import { followResponses } from "../../host/transports/chaining.ts";
 import { fromHex } from "../../platform/bytes.ts";
 import { CardletError } from "../../platform/errors.ts";
-import { addChannelOptions } from "../channel-options.ts";
-import { exchangeLines, showExchange } from "../apdu/exchanges.ts";
+import { addChannelOptions } from "../arguments/channel-options.ts";
+import { exchangeLines, showExchange } from "./exchanges.ts";
 import type { Invocation } from "../invocation.ts";
-import { usageError } from "../output.ts";
-import type { ScriptFlags } from "../apdu/script.ts";
+import { usageError } from "../terminal/output.ts";
+import type { ScriptFlags } from "./script.ts";
 
 const SCRIPT_EXAMPLE = `
 A script:
@@ -38,7 +38,7 @@ export function register(group: Command, cli: Invocation): void {
   addChannelOptions(run)
     .addHelpText("after", SCRIPT_EXAMPLE)
     .action(async (name: string, script: string, flags: ScriptFlags) => {
-      const { runScriptFile } = await import("../apdu/script.ts");
+      const { runScriptFile } = await import("./script.ts");
       await runScriptFile(cli, name, script, flags);
     });
 }

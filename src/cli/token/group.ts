@@ -5,14 +5,14 @@ import { seal, unseal } from "../../host/terminal/sealed-file.ts";
 import { count } from "../../platform/text.ts";
 import type { Invocation } from "../invocation.ts";
 import { TRANSPORT_KEYS } from "../network/core.ts";
-import { ensureFree } from "../output-file.ts";
-import { table, usageError } from "../output.ts";
-import { confirm } from "../prompt.ts";
-import { readStream, writeStream } from "../streams.ts";
-import { cloneToken } from "../swap.ts";
-import { addWatchFlags, runOnCards, type WatchFlags } from "../token/insertions.ts";
-import * as signIn from "../token/sign-in.ts";
-import { addNetworkOptions, type NetworkFlags, Tokens, withToken } from "../token/tokens.ts";
+import { ensureFree } from "../arguments/output-file.ts";
+import { table, usageError } from "../terminal/output.ts";
+import { confirm } from "../terminal/prompt.ts";
+import { readStream, writeStream } from "../arguments/streams.ts";
+import { cloneToken } from "../terminal/swap.ts";
+import { addWatchFlags, runOnCards, type WatchFlags } from "./insertions.ts";
+import * as signIn from "./sign-in.ts";
+import { addNetworkOptions, type NetworkFlags, Tokens, withToken } from "./tokens.ts";
 
 type PrePersonalizeFlags = NetworkFlags & WatchFlags & { role?: TokenRole };
 

@@ -1,11 +1,11 @@
 // The file behind --trace.
 import * as fs from "node:fs";
-import type { ResettableCard } from "../apdu/transport.ts";
-import { isTrace } from "../host/trace/format.ts";
-import { TraceRecorder } from "../host/transports/trace.ts";
-import { CardletError } from "../platform/errors.ts";
-import { fileError } from "../platform/files.ts";
-import { decodeText } from "../platform/text.ts";
+import type { ResettableCard } from "../../apdu/transport.ts";
+import { isTrace } from "../../host/trace/format.ts";
+import { TraceRecorder } from "../../host/transports/trace.ts";
+import { CardletError } from "../../platform/errors.ts";
+import { fileError } from "../../platform/files.ts";
+import { decodeText } from "../../platform/text.ts";
 
 export interface TraceFile {
   record(card: ResettableCard, name: string): ResettableCard;

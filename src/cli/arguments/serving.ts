@@ -2,11 +2,11 @@
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
-import type { ServerTls } from "../services/http/tls.ts";
-import { untilStopped } from "./cleanup.ts";
-import type { Invocation } from "./invocation.ts";
+import type { ServerTls } from "../../services/http/tls.ts";
+import { untilStopped } from "../terminal/cleanup.ts";
+import type { Invocation } from "../invocation.ts";
 import { parsePort } from "./options.ts";
-import { usageError } from "./output.ts";
+import { usageError } from "../terminal/output.ts";
 
 export interface HostFlags {
   host: string;
@@ -40,7 +40,7 @@ export async function serverTls(
   cli: Invocation,
   { host, origin, tlsCert, tlsKey }: HostFlags,
 ): Promise<ServerTls> {
-  const { fileTls, homeTls } = await import("../services/http/tls.ts");
+  const { fileTls, homeTls } = await import("../../services/http/tls.ts");
   if (tlsCert !== undefined && tlsKey !== undefined) return fileTls(tlsCert, tlsKey);
   if (tlsCert !== undefined || tlsKey !== undefined) {
     throw usageError("--tls-cert and --tls-key go together", "Give both, or neither.");
@@ -58,7 +58,7 @@ export async function trustedCa(
   cli: Invocation,
   flags: { ca?: readonly string[] | undefined },
 ): Promise<string[] | undefined> {
-  const { homeCaPath, readCertificates } = await import("../services/http/tls.ts");
+  const { homeCaPath, readCertificates } = await import("../../services/http/tls.ts");
   if (flags.ca !== undefined) return flags.ca.map(readCertificates);
   const path = homeCaPath(cli.home);
   if (!existsSync(path)) return undefined;

@@ -1,15 +1,15 @@
 // The options of every command that opens a secure channel. Keys never come from an argument,
 // which other users of the machine could read.
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { testKeys } from "../apdu/command-sets/security-domain.ts";
-import { LEVELS, type StaticKeys } from "../apdu/scp03.ts";
-import { parseKeys, readKeyFile } from "../host/key-file.ts";
-import { type Diversification, DIVERSIFICATIONS } from "../host/secure-channel/diversify.ts";
-import type { SecureChannelOptions } from "../host/secure-channel/open.ts";
-import { hexNumber } from "../platform/bytes.ts";
-import { errorCode } from "../platform/errors.ts";
-import { decodeText } from "../platform/text.ts";
-import { type Output, usageError } from "./output.ts";
+import { testKeys } from "../../apdu/command-sets/security-domain.ts";
+import { LEVELS, type StaticKeys } from "../../apdu/scp03.ts";
+import { parseKeys, readKeyFile } from "../../host/key-file.ts";
+import { type Diversification, DIVERSIFICATIONS } from "../../host/secure-channel/diversify.ts";
+import type { SecureChannelOptions } from "../../host/secure-channel/open.ts";
+import { hexNumber } from "../../platform/bytes.ts";
+import { errorCode } from "../../platform/errors.ts";
+import { decodeText } from "../../platform/text.ts";
+import { type Output, usageError } from "../terminal/output.ts";
 
 export interface ChannelFlags {
   keys?: string;

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
-import { reservePort } from "../../../src/cli/demos/ports.ts";
+import { reservePort } from "../../../src/cli/demo/ports.ts";
 import { systemRandom } from "../../../src/crypto/random.ts";
 import { uint } from "../../../src/platform/bytes.ts";
 

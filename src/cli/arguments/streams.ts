@@ -1,8 +1,8 @@
 // The IN and OUT of a command that turns one file into another. `-` is stdin or stdout.
 import * as fs from "node:fs";
 import { pipeline } from "node:stream/promises";
-import { draftPath, fileError, publish } from "../platform/files.ts";
-import { withCleanup } from "./cleanup.ts";
+import { draftPath, fileError, publish } from "../../platform/files.ts";
+import { withCleanup } from "../terminal/cleanup.ts";
 
 type Bytes = AsyncIterable<Uint8Array>;
 

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { watchReaders } from "../../host/transports/pcsc/readers.ts";
 import { toHex } from "../../platform/bytes.ts";
 import type { Invocation } from "../invocation.ts";
-import { table } from "../output.ts";
+import { table } from "../terminal/output.ts";
 
 const NO_READER =
   "No reader is connected. Plug one in, or serve a simulated card: cardlet card serve FILE";

@@ -1,13 +1,13 @@
 // Two cards that may take turns in one reader.
-import type { Outcome } from "../host/terminal/messages.ts";
-import { refusal } from "../host/terminal/refusals.ts";
-import type { CloneBundle } from "../host/terminal/token.ts";
-import { type ReaderWatch, watchReaders } from "../host/transports/pcsc/readers.ts";
-import { choose } from "../host/transports/pcsc/selector.ts";
-import { errorCode } from "../platform/errors.ts";
-import type { Invocation } from "./invocation.ts";
-import { readerSelector } from "./reader-name.ts";
-import type { Tokens } from "./token/tokens.ts";
+import type { Outcome } from "../../host/terminal/messages.ts";
+import { refusal } from "../../host/terminal/refusals.ts";
+import type { CloneBundle } from "../../host/terminal/token.ts";
+import { type ReaderWatch, watchReaders } from "../../host/transports/pcsc/readers.ts";
+import { choose } from "../../host/transports/pcsc/selector.ts";
+import { errorCode } from "../../platform/errors.ts";
+import type { Invocation } from "../invocation.ts";
+import { readerSelector } from "../arguments/reader-name.ts";
+import type { Tokens } from "../token/tokens.ts";
 
 export interface SharedReader {
   readonly name: string;

@@ -6,11 +6,11 @@ import type { Protocol } from "../../card/vpcd/atr.ts";
 import { readTokenInfo } from "../../host/terminal/token.ts";
 import { toHex } from "../../platform/bytes.ts";
 import { errorCode } from "../../platform/errors.ts";
-import { runBatch } from "../batch.ts";
-import { untilStopped } from "../cleanup.ts";
+import { runBatch } from "../terminal/batch.ts";
+import { untilStopped } from "../terminal/cleanup.ts";
 import type { Invocation } from "../invocation.ts";
-import { table, usageError } from "../output.ts";
-import { readerSelector } from "../reader-name.ts";
+import { table, usageError } from "../terminal/output.ts";
+import { readerSelector } from "../arguments/reader-name.ts";
 
 interface NewOptions extends Pick<SecurityDomainOptions, "mode" | "challenge"> {
   seed?: string;
