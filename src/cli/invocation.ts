@@ -15,6 +15,9 @@ export interface GlobalOptions {
   traceSecrets?: true;
 }
 
+/** Runs one command line, and gives its exit code. */
+export type RunCommand = (args: readonly string[], streams: Streams) => Promise<number>;
+
 export class Invocation {
   readonly output: Output;
   readonly #options: () => GlobalOptions;

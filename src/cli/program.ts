@@ -1,10 +1,10 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
-import { type GlobalOptions, Invocation } from "./invocation.ts";
+import { type GlobalOptions, Invocation, type RunCommand } from "./invocation.ts";
 import { type Streams, usageError } from "./terminal/output.ts";
 
 interface Group {
-  register(command: Command, cli: Invocation): void;
+  register(command: Command, cli: Invocation, run: RunCommand): void;
 }
 
 /** Only a group that the arguments name is loaded, so that a command starts quickly. */
@@ -58,7 +58,7 @@ export async function runCli(args: readonly string[], streams: Streams): Promise
   try {
     for (const [name, summary, load] of groups) {
       const command = program.command(name).description(summary);
-      if (args.includes(name)) (await load()).register(command, cli);
+      if (args.includes(name)) (await load()).register(command, cli, runCli);
     }
     await program.parseAsync(args, { from: "user" });
   } catch (error) {

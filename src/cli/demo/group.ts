@@ -1,6 +1,6 @@
 import { Argument, type Command } from "commander";
 import { type Demo, perform } from "./stage.ts";
-import type { Invocation } from "../invocation.ts";
+import type { Invocation, RunCommand } from "../invocation.ts";
 
 const demos = {
   keyset: () => import("./keyset.ts"),
@@ -9,10 +9,12 @@ const demos = {
   federation: () => import("./federation.ts"),
 } satisfies Record<string, () => Promise<{ demo: Demo }>>;
 
-export function register(command: Command, cli: Invocation): void {
+export function register(command: Command, cli: Invocation, run: RunCommand): void {
   command
     .addArgument(
       new Argument("[name]", "what to show").choices(Object.keys(demos)).default("keyset"),
     )
-    .action(async (name: keyof typeof demos) => perform(cli.output, (await demos[name]()).demo));
+    .action(async (name: keyof typeof demos) =>
+      perform(cli.output, run, (await demos[name]()).demo),
+    );
 }

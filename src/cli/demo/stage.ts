@@ -4,17 +4,17 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { CardletError } from "../../platform/errors.ts";
 import { shellWord } from "../../platform/text.ts";
+import type { RunCommand } from "../invocation.ts";
 import { withCleanup } from "../terminal/cleanup.ts";
 import type { Output } from "../terminal/output.ts";
-import { runCli } from "../program.ts";
 import { withVariables } from "./variables.ts";
 
 export type Demo = (stage: Stage) => Promise<void>;
 
-export async function perform(output: Output, demo: Demo): Promise<void> {
+export async function perform(output: Output, run: RunCommand, demo: Demo): Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), "cardlet-demo-"));
   const before = process.cwd();
-  const stage = new Stage(output, join(folder, "home"));
+  const stage = new Stage(output, run, join(folder, "home"));
   process.chdir(folder);
   const leave = (): void => {
     process.chdir(before);
@@ -32,8 +32,10 @@ export class Stage {
   readonly steps: { command: string; exitCode: number; output: string }[] = [];
   readonly home: string;
   readonly #output: Output;
+  readonly #run: RunCommand;
 
-  constructor(output: Output, home: string) {
+  constructor(output: Output, run: RunCommand, home: string) {
+    this.#run = run;
     this.#output = output;
     this.home = home;
   }
@@ -66,7 +68,7 @@ export class Stage {
     let text = "";
     const writer = { write: (chunk: string) => (text += chunk) };
     const home = args.includes("--home") ? [] : ["--home", this.home];
-    const exitCode = await runCli([...args, ...home], { stdout: writer, stderr: writer });
+    const exitCode = await this.#run([...args, ...home], { stdout: writer, stderr: writer });
     const command = ["cardlet", ...args].map(shellWord).join(" ");
     this.show(command, text, exitCode);
     this.check(exitCode === expected, `${command} ends with exit code ${expected}`);
