@@ -2,6 +2,7 @@
 import type { TokenRole } from "../../apdu/command-sets/keyset.ts";
 import type { Migration } from "../database/database.ts";
 import { providerMigration, type ProviderSchema } from "./provider/schema.ts";
+import { providerUpgrade } from "./provider/upgrade.ts";
 import { storageMigration, type StorageSchema } from "./storage/schema.ts";
 
 /** "issued" is pre-personalized and in no keyset. "pending" is told to join one, unconfirmed. */
@@ -100,4 +101,5 @@ export const migrations: readonly Migration[] = [
   },
   providerMigration,
   storageMigration,
+  providerUpgrade,
 ];
