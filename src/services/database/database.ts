@@ -23,7 +23,7 @@ export async function openDatabase<Schema>(
   location: string,
   migrations: readonly Migration[],
 ): Promise<Kysely<Schema>> {
-  const dialect = isPostgresUrl(location) ? await postgres(location) : sqlite(location);
+  const dialect = isPostgresUrl(location) ? await postgres(location) : await sqlite(location);
   const db = new Kysely<Schema>({ dialect });
   try {
     await migrate(db as unknown as Kysely<Versioned>, migrations, location);

@@ -1,66 +1,46 @@
 // An embedded SQLite file, set up for durable writes by several processes.
 import { closeSync, openSync } from "node:fs";
 import {
-  CompiledQuery,
+  type CompiledQuery,
   type DatabaseConnection,
   type Dialect,
   type Driver,
-  type SqliteDatabase,
-  SqliteDialect,
-  SqliteDriver,
+  type QueryResult,
+  SqliteAdapter,
+  SqliteIntrospector,
+  SqliteQueryCompiler,
 } from "kysely";
-import Database from "libsql";
 import { errorCode } from "../../platform/errors.ts";
 import { fileError } from "../../platform/files.ts";
 import { databaseError } from "./errors.ts";
 import { IN_MEMORY } from "./location.ts";
+import { SqliteConnection } from "./sqlite-connection.ts";
 
-/** How long to wait for another process's write, in milliseconds. */
-const BUSY_TIMEOUT = 10_000;
+// Deleted rows are overwritten, so that a spent secret does not linger in a free page.
+// "extra" also syncs the journal's removal, without which a power cut could undo the last commit.
+const SETTINGS = "pragma synchronous = extra; pragma secure_delete = on; pragma foreign_keys = on";
 
-export function sqlite(location: string): Dialect {
-  const config = { database: () => Promise.resolve(explained(location)) };
-  return new (class extends SqliteDialect {
-    override createDriver(): Driver {
-      return new ImmediateDriver(config);
-    }
-  })(config);
-}
-
-/** Beneath kysely, which must see the very error that ended a transaction, or it would roll back. */
-function explained(location: string): SqliteDatabase {
-  const guard = <T>(work: () => T): T => {
-    try {
-      return work();
-    } catch (error) {
-      throw databaseError(location, error);
-    }
-  };
-  const database = guard(() => connect(location));
-  return {
-    get inTransaction() {
-      return database.inTransaction;
-    },
-    close: () => database.close(),
-    prepare(text) {
-      const statement = guard(() => database.prepare(text));
-      return {
-        reader: statement.reader,
-        all: (values) => guard(() => statement.all(values)),
-        run: (values) => guard(() => statement.run(values)),
-        iterate: (values) => statement.iterate(values),
-      };
-    },
-  };
-}
-
-function connect(location: string): Database.Database {
+export async function sqlite(location: string): Promise<Dialect> {
   if (location !== IN_MEMORY) createPrivately(location);
-  const database = new Database(location, { timeout: BUSY_TIMEOUT });
-  // Deleted rows are overwritten, so that a spent secret does not linger in a free page.
-  // "extra" also syncs the journal's removal, without which a power cut could undo the last commit.
-  database.exec("pragma synchronous = extra; pragma secure_delete = on; pragma foreign_keys = on");
-  return database;
+  const driver = new SqliteDriver(await connect(location), location);
+  return {
+    createDriver: () => driver,
+    createAdapter: () => new SqliteAdapter(),
+    createQueryCompiler: () => new SqliteQueryCompiler(),
+    createIntrospector: (db) => new SqliteIntrospector(db),
+  };
+}
+
+async function connect(location: string): Promise<SqliteConnection> {
+  let connection: SqliteConnection | undefined;
+  try {
+    connection = new SqliteConnection(location);
+    await connection.exec(SETTINGS);
+    return connection;
+  } catch (error) {
+    connection?.close();
+    throw databaseError(location, error);
+  }
 }
 
 /** SQLite would create the file readable by all. Its journal takes the same mode. */
@@ -72,9 +52,73 @@ function createPrivately(path: string): void {
   }
 }
 
-/** A deferred transaction that reads and then writes fails at once if another process wrote. */
-class ImmediateDriver extends SqliteDriver {
-  override async beginTransaction(connection: DatabaseConnection): Promise<void> {
-    await connection.executeQuery(CompiledQuery.raw("begin immediate"));
+/** Lends kysely the one connection, to one caller at a time. */
+class SqliteDriver implements Driver, DatabaseConnection {
+  readonly #connection: SqliteConnection;
+  readonly #location: string;
+  #lastInLine = Promise.resolve();
+  #release = (): void => undefined;
+  #closed = false;
+
+  constructor(connection: SqliteConnection, location: string) {
+    this.#connection = connection;
+    this.#location = location;
+  }
+
+  init(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  async acquireConnection(): Promise<DatabaseConnection> {
+    const before = this.#lastInLine;
+    let release = (): void => undefined;
+    this.#lastInLine = new Promise((resolve) => (release = resolve));
+    await before;
+    this.#release = release;
+    return this;
+  }
+
+  releaseConnection(): Promise<void> {
+    this.#release();
+    return Promise.resolve();
+  }
+
+  beginTransaction(): Promise<void> {
+    return this.#use((connection) => connection.begin());
+  }
+
+  commitTransaction(): Promise<void> {
+    return this.#use((connection) => connection.commit());
+  }
+
+  /** Its failure would hide the error that led to it. The next statement tries it again. */
+  rollbackTransaction(): Promise<void> {
+    return this.#use((connection) => connection.rollback()).catch(() => undefined);
+  }
+
+  executeQuery<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {
+    return this.#use((connection) => connection.query<Row>(sql, parameters));
+  }
+
+  async *streamQuery<Row>(query: CompiledQuery): AsyncIterableIterator<QueryResult<Row>> {
+    yield await this.executeQuery<Row>(query);
+  }
+
+  /** After whatever is under way. */
+  async destroy(): Promise<void> {
+    await this.acquireConnection();
+    if (!this.#closed) this.#connection.close();
+    this.#closed = true;
+    this.#release();
+  }
+
+  async #use<T>(work: (connection: SqliteConnection) => T | Promise<T>): Promise<T> {
+    try {
+      // libsql ends the process when a closed connection is used.
+      if (this.#closed) throw new Error("it is closed");
+      return await work(this.#connection);
+    } catch (error) {
+      throw databaseError(this.#location, error);
+    }
   }
 }
