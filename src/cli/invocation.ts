@@ -1,10 +1,10 @@
 // What one run of the CLI works with: its options, its output, its cards and its services.
-import { homedir } from "node:os";
-import { join } from "node:path";
+import { resolve } from "node:path";
 import type { ResettableCard } from "../apdu/transport.ts";
 import type { CodeOptions } from "../card/card.ts";
 import { withCleanup } from "./terminal/cleanup.ts";
 import { Output, type Streams } from "./terminal/output.ts";
+import { expandTilde } from "./arguments/options.ts";
 import { readerSelector, readerTimeout } from "./arguments/reader-name.ts";
 import type { TraceFile } from "./arguments/trace-file.ts";
 
@@ -29,8 +29,9 @@ export class Invocation {
     this.output = new Output(streams, () => options().json === true);
   }
 
+  /** An absolute path. */
   get home(): string {
-    return this.#options().home || process.env.CARDLET_HOME || join(homedir(), ".cardlet");
+    return resolve(expandTilde(this.#options().home || process.env.CARDLET_HOME || "~/.cardlet"));
   }
 
   /** Opens the card that a CARD argument names, for as long as `use` runs. */

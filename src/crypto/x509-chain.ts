@@ -3,6 +3,7 @@ import { X509Certificate as NativeCertificate } from "node:crypto";
 import { equal } from "../platform/bytes.ts";
 import { CardletError } from "../platform/errors.ts";
 import type { Usage } from "./x509-issue.ts";
+import { fromPem } from "./x509-pem.ts";
 import { fromSpki, x509 } from "./x509.ts";
 
 export interface Certificate {
@@ -26,6 +27,12 @@ const MAX_SIZE = 8192;
 const MAX_CHAIN = 4;
 /** Key usage, alternative names, basic constraints and extended key usage. */
 const UNDERSTOOD = ["2.5.29.15", "2.5.29.17", "2.5.29.19", "2.5.29.37"];
+
+/** When the first of the certificates in a PEM text runs out. They may have any kind of key. */
+export function earliestExpiry(pem: string): number {
+  const chain = fromPem("CERTIFICATE", pem).map((der) => new NativeCertificate(der));
+  return Math.min(...chain.map(({ validTo }) => Date.parse(validTo)));
+}
 
 /** Trusts nothing: see `verifyChain`. */
 export function parseCertificate(der: Uint8Array): Certificate {

@@ -103,8 +103,12 @@ function linkOrCopy(draft: string, path: string): void {
     // FAT and some network file systems have no hard links.
     if (!["EPERM", "ENOTSUP", "ENOSYS"].includes(errorCode(error) ?? "")) throw error;
     fs.copyFileSync(draft, path, fs.constants.COPYFILE_EXCL);
-    withFile(path, "r+", fs.fsyncSync);
+    syncFile(path);
   }
+}
+
+export function syncFile(path: string): void {
+  withFile(path, "r+", fs.fsyncSync);
 }
 
 function withFile<T>(path: string, flags: string, use: (file: number) => T): T {

@@ -16,6 +16,53 @@ export function anyCaseHex(least: number, most = least): z.ZodString {
   return hex(least, most, "i");
 }
 
+/** zod checks every element before an array's `max`, and keeps an issue for each that is wrong. */
+export function boundedArray<Element extends z.ZodType>(
+  element: Element,
+  most: number,
+  least = 0,
+): z.ZodType<z.output<Element>[]> {
+  return z
+    .custom<unknown[]>(Array.isArray, "expected an array")
+    .refine(({ length }) => length >= least && length <= most, `expected ${least} to ${most} items`)
+    .transform((items, context) => {
+      const parsed: z.output<Element>[] = [];
+      for (const [index, item] of items.entries()) {
+        const result = element.safeParse(item);
+        if (!result.success) return passOn(result.error, [index], context);
+        parsed.push(result.data);
+      }
+      return parsed;
+    });
+}
+
+export function boundedRecord<Value extends z.ZodType>(
+  key: z.ZodType<string, string>,
+  value: Value,
+  most: number,
+): z.ZodType<Record<string, z.output<Value>>> {
+  const record = z.record(key, value);
+  return z
+    .custom<object>(z.core.util.isPlainObject, "expected an object")
+    .refine((object) => Object.keys(object).length <= most, `expected at most ${most} entries`)
+    .transform((object, context) => {
+      const parsed: Record<string, z.output<Value>> = {};
+      for (const entry of Object.entries(object)) {
+        const result = record.safeParse(Object.fromEntries([entry]));
+        if (!result.success) return passOn(result.error, [], context);
+        Object.assign(parsed, result.data);
+      }
+      return parsed;
+    });
+}
+
+function passOn({ issues }: z.ZodError, path: PropertyKey[], context: z.RefinementCtx): never {
+  for (const issue of issues.slice(0, 1)) {
+    context.addIssue({ ...issue, path: [...path, ...issue.path] });
+  }
+  return z.NEVER;
+}
+
 /** Refuses with the place and the cause of the first fault, and never with a value. */
 export function check<T>(schema: z.ZodType<T>, value: unknown, [code, what, hint]: Fault): T {
   const parsed = schema.safeParse(value);

@@ -1,4 +1,5 @@
 // Values of options, as several commands take them.
+import { homedir } from "node:os";
 import { InvalidArgumentError } from "commander";
 
 export function parseCount(text: string): number {
@@ -14,4 +15,9 @@ export function parsePort(text: string): number {
 /** For an option that may be given more than once. */
 export function collect(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, text];
+}
+
+/** A shell leaves the `~` in `--home=~/x`, in quotes and in a file of variables. */
+export function expandTilde(path: string): string {
+  return path.replace(/^~(?=$|[/\\])/, () => homedir());
 }

@@ -3,6 +3,7 @@ import { CardletError } from "../../platform/errors.ts";
 import { readText } from "../../platform/files.ts";
 import { usageError } from "../terminal/output.ts";
 import { ask } from "../terminal/prompt.ts";
+import { expandTilde } from "./options.ts";
 
 const MAX_FILE_SIZE = 4096;
 
@@ -15,11 +16,17 @@ export interface SecretSource {
   readonly confirm?: boolean;
 }
 
-/** The secret, if the environment gives it. Of a file, the first line counts. */
+/** The secret, if the environment gives it. The first line counts, without space around it. */
 export function givenSecret(variable: string): string | undefined {
   const { [variable]: value, [`${variable}_FILE`]: path } = process.env;
-  if (value) return value;
-  return path ? readText(path, MAX_FILE_SIZE).split("\n")[0]?.trim() : undefined;
+  const text = value || (path ? readText(expandTilde(path), MAX_FILE_SIZE) : undefined);
+  return text?.split(/[\r\n]/)[0]?.trim();
+}
+
+/** The variable as it stands, if that is not what `givenSecret` gives. A code may have been set so. */
+export function untrimmedSecret(variable: string): string | undefined {
+  const value = process.env[variable];
+  return value && value !== givenSecret(variable) ? value : undefined;
 }
 
 export async function readSecret({ variable, label, confirm }: SecretSource): Promise<string> {

@@ -2,13 +2,18 @@
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
+import type { ServerSettings } from "../../services/http/server.ts";
 import type { ServerTls } from "../../services/http/tls.ts";
 import { untilStopped } from "../terminal/cleanup.ts";
 import type { Invocation } from "../invocation.ts";
 import { parsePort } from "./options.ts";
 import { usageError } from "../terminal/output.ts";
 
-export interface HostFlags {
+export interface ProxyFlags {
+  trustedProxy?: string[];
+}
+
+export interface HostFlags extends ProxyFlags {
   host: string;
   /** By which users reach it, if not where it listens. */
   origin?: string;
@@ -29,11 +34,28 @@ export function addServeOptions(command: Command, defaultPort: number): Command 
   );
 }
 
+export function addProxyOption(command: Command): Command {
+  return command.option(
+    "--trusted-proxy <address>",
+    "a proxy, or a range, whose X-Forwarded-For names the client; may be repeated",
+    (text, earlier?: string[]) => [...(earlier ?? []), ...text.split(",")],
+  );
+}
+
 export function addHostOptions(command: Command): Command {
-  return command
+  return addProxyOption(command)
     .option("--host <address>", "to listen on", "127.0.0.1")
     .option("--tls-cert <file>", "its certificate chain in PEM; by default from the home's own CA")
     .option("--tls-key <file>", "that certificate's private key in PEM");
+}
+
+/** What the options of `addHostOptions` say, as a server takes it. */
+export async function serverSettings(
+  cli: Invocation,
+  flags: HostFlags,
+): Promise<ServerSettings & { host: string }> {
+  const { host, trustedProxy: trustedProxies } = flags;
+  return { host, tls: await serverTls(cli, flags), log: cli.output.streams.stderr, trustedProxies };
 }
 
 export async function serverTls(

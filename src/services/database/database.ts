@@ -1,32 +1,38 @@
 // The services' database: kysely on a SQLite file or on PostgreSQL, with versioned migrations.
 import { setTimeout as sleep } from "node:timers/promises";
 import { isAnyArrayBuffer } from "node:util/types";
-import { Kysely, type SchemaModule, sql, Transaction } from "kysely";
-import { newerFormat } from "../../platform/errors.ts";
+import { Kysely, Transaction } from "kysely";
+import type { Health } from "../health.ts";
 import { isConflict } from "./errors.ts";
-import { describeLocation, isPostgresUrl } from "./location.ts";
+import { Monitor } from "./health.ts";
+import { isPostgresUrl } from "./location.ts";
+import { migrate, type Migration, type Owner } from "./migrations.ts";
 import { postgres } from "./postgres.ts";
 import { sqlite } from "./sqlite.ts";
 
-/** The key of PostgreSQL's advisory lock around migrations: "card" in ASCII. */
-const MIGRATION_LOCK = 0x63617264;
+export type { Migration };
+
 const MAX_ATTEMPTS = 30;
 
-/** Takes a schema from one version to the next. A released migration never changes. */
-export type Migration = (
-  schema: SchemaModule,
-  types: { blobType: "blob" | "bytea" },
-) => Promise<void>;
+const monitors = new WeakMap<object, Monitor>();
+
+export interface OpenOptions {
+  readonly owner?: Owner | undefined;
+}
 
 /** Opens or creates a database, and brings it to the version that `migrations` reach. */
 export async function openDatabase<Schema>(
   location: string,
   migrations: readonly Migration[],
+  { owner }: OpenOptions = {},
 ): Promise<Kysely<Schema>> {
-  const dialect = isPostgresUrl(location) ? await postgres(location) : await sqlite(location);
+  const monitor = new Monitor(location);
+  const dialect = await (isPostgresUrl(location) ? postgres(monitor) : sqlite(monitor));
   const db = new Kysely<Schema>({ dialect });
   try {
-    await migrate(db as unknown as Kysely<Versioned>, migrations, location);
+    await migrate(db as Kysely<unknown>, location, migrations, owner);
+    monitor.opened();
+    monitors.set(db, monitor);
     return db;
   } catch (error) {
     await db.destroy().catch(() => undefined);
@@ -54,12 +60,9 @@ export async function inTransaction<Schema, Result>(
   }
 }
 
-export function databaseHealth<Schema>(db: Kysely<Schema>): Promise<{ status: "ok" | "down" }> {
-  const probe = sql`select version from schema_version limit 1`.execute(db);
-  return probe.then(
-    () => ({ status: "ok" }),
-    () => ({ status: "down" }),
-  );
+/** Down unless it can take a write. `db` is as `openDatabase` gave it. */
+export async function databaseHealth<Schema>(db: Kysely<Schema>): Promise<Health> {
+  return (await monitors.get(db)?.health(db)) ?? { status: "down" };
 }
 
 /** Bytes as both drivers take them, without a copy. */
@@ -72,38 +75,4 @@ export function fromBlob(value: unknown): Uint8Array {
   if (ArrayBuffer.isView(value))
     return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
   return isAnyArrayBuffer(value) ? new Uint8Array(value) : new Uint8Array();
-}
-
-interface Versioned {
-  schema_version: { version: number };
-}
-
-async function migrate(
-  db: Kysely<Versioned>,
-  migrations: readonly Migration[],
-  location: string,
-): Promise<void> {
-  const onPostgres = isPostgresUrl(location);
-  // Read committed: whoever waited for the lock must see what its holder wrote.
-  await db
-    .transaction()
-    .setIsolationLevel("read committed")
-    .execute(async (tx) => {
-      if (onPostgres) await sql`select pg_advisory_xact_lock(${MIGRATION_LOCK})`.execute(tx);
-      await tx.schema
-        .createTable("schema_version")
-        .ifNotExists()
-        .addColumn("version", "integer", (column) => column.primaryKey())
-        .execute();
-      const { length: version } = await tx.selectFrom("schema_version").select("version").execute();
-      if (version > migrations.length) throw newerFormat(describeLocation(location), version);
-      for (const [index, migration] of migrations.entries()) {
-        if (index < version) continue;
-        await migration(tx.schema, { blobType: onPostgres ? "bytea" : "blob" });
-        await tx
-          .insertInto("schema_version")
-          .values({ version: index + 1 })
-          .execute();
-      }
-    });
 }

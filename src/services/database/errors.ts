@@ -10,6 +10,12 @@ export function isConflict(error: unknown): boolean {
   return error instanceof CardletError && CONFLICTS.includes(errorCode(error.cause) ?? "");
 }
 
+/** Whether the disk is full, failing or damaged: SQLSTATEs disk_full, io_error and data_corrupted. */
+export function isStorageFault(cause: unknown): boolean {
+  const faults = /^(SQLITE_(FULL|IOERR|CANTOPEN|READONLY|CORRUPT)|53100|58030|XX00[12])/;
+  return faults.test(errorCode(cause) ?? "");
+}
+
 export function databaseError(location: string, cause: unknown): CardletError {
   if (cause instanceof CardletError) return cause;
   const code = errorCode(cause) ?? "";

@@ -6,6 +6,15 @@ export function isPostgresUrl(location: string): boolean {
   return /^postgres(ql)?:\/\//i.test(location);
 }
 
+export function isFile(location: string): boolean {
+  return location !== IN_MEMORY && !isPostgresUrl(location);
+}
+
+/** Anything else that looks like a connection string would become a file named after its password. */
+export function isLocation(text: string): boolean {
+  return isPostgresUrl(text) || !/^$|^\w{2,}:|:\/\/|password=|^:memory:$/i.test(text);
+}
+
 /** The location for messages and logs: a URL loses its user, password and query. */
 export function describeLocation(location: string): string {
   if (!isPostgresUrl(location)) return location;

@@ -3,14 +3,15 @@ import { Socket } from "node:net";
 import { type Dialect, PostgresDialect, type PostgresPoolClient } from "kysely";
 import type { Pool } from "pg";
 import { CardletError } from "../../platform/errors.ts";
-import { databaseError } from "./errors.ts";
+import type { Monitor } from "./health.ts";
 import { describeLocation } from "./location.ts";
 
 const MAX_CONNECTIONS = 5;
 const CONNECT_TIMEOUT = 10_000;
 const STATEMENT_TIMEOUT = 20_000;
 
-export async function postgres(url: string): Promise<Dialect> {
+export async function postgres(monitor: Monitor): Promise<Dialect> {
+  const url = monitor.location;
   checkUrl(url);
   const { default: pg } = await import("pg");
   const types = new pg.TypeOverrides();
@@ -39,7 +40,7 @@ export async function postgres(url: string): Promise<Dialect> {
   // pg leaves the socket of a handshake that it gave up open, which would keep the process alive.
   const end = (): Promise<void> =>
     pool.end().then(() => sockets.forEach((socket) => socket.unref()));
-  return new PostgresDialect({ pool: { connect: () => connect(pool, url), end } });
+  return new PostgresDialect({ pool: { connect: () => connect(pool, monitor), end } });
 }
 
 /** A bare "/", "?" or "#" in a password would make a host name of a part of it. */
@@ -50,9 +51,9 @@ function checkUrl(url: string): void {
   });
 }
 
-async function connect(pool: Pool, url: string): Promise<PostgresPoolClient> {
+async function connect(pool: Pool, monitor: Monitor): Promise<PostgresPoolClient> {
   const fail = (error: unknown): never => {
-    throw databaseError(url, error);
+    throw monitor.explain(error);
   };
   const client = await pool.connect().catch(fail);
   let broken = false;

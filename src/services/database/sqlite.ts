@@ -13,6 +13,7 @@ import {
 import { errorCode } from "../../platform/errors.ts";
 import { fileError } from "../../platform/files.ts";
 import { databaseError } from "./errors.ts";
+import type { Monitor } from "./health.ts";
 import { IN_MEMORY } from "./location.ts";
 import { SqliteConnection } from "./sqlite-connection.ts";
 
@@ -20,9 +21,10 @@ import { SqliteConnection } from "./sqlite-connection.ts";
 // "extra" also syncs the journal's removal, without which a power cut could undo the last commit.
 const SETTINGS = "pragma synchronous = extra; pragma secure_delete = on; pragma foreign_keys = on";
 
-export async function sqlite(location: string): Promise<Dialect> {
+export async function sqlite(monitor: Monitor): Promise<Dialect> {
+  const { location } = monitor;
   if (location !== IN_MEMORY) createPrivately(location);
-  const driver = new SqliteDriver(await connect(location), location);
+  const driver = new SqliteDriver(await connect(location), monitor);
   return {
     createDriver: () => driver,
     createAdapter: () => new SqliteAdapter(),
@@ -44,7 +46,7 @@ async function connect(location: string): Promise<SqliteConnection> {
 }
 
 /** SQLite would create the file readable by all. Its journal takes the same mode. */
-function createPrivately(path: string): void {
+export function createPrivately(path: string): void {
   try {
     closeSync(openSync(path, "wx", 0o600));
   } catch (error) {
@@ -55,14 +57,14 @@ function createPrivately(path: string): void {
 /** Lends kysely the one connection, to one caller at a time. */
 class SqliteDriver implements Driver, DatabaseConnection {
   readonly #connection: SqliteConnection;
-  readonly #location: string;
+  readonly #monitor: Monitor;
   #lastInLine = Promise.resolve();
   #release = (): void => undefined;
   #closed = false;
 
-  constructor(connection: SqliteConnection, location: string) {
+  constructor(connection: SqliteConnection, monitor: Monitor) {
     this.#connection = connection;
-    this.#location = location;
+    this.#monitor = monitor;
   }
 
   init(): Promise<void> {
@@ -118,7 +120,7 @@ class SqliteDriver implements Driver, DatabaseConnection {
       if (this.#closed) throw new Error("it is closed");
       return await work(this.#connection);
     } catch (error) {
-      throw databaseError(this.#location, error);
+      throw this.#monitor.explain(error);
     }
   }
 }

@@ -3,6 +3,7 @@ import type { IncomingMessage } from "node:http";
 import { Agent, request } from "node:https";
 import { z } from "zod";
 import { CardletError, errorCode, errorMessage } from "../../platform/errors.ts";
+import { parseShallowJson } from "../../platform/json.ts";
 import { check } from "../shapes.ts";
 
 export interface ClientOptions {
@@ -109,7 +110,7 @@ async function read(origin: string, response: IncomingMessage, limit: number): P
     chunks.push(chunk);
   }
   try {
-    return JSON.parse(Buffer.concat(chunks).toString());
+    return parseShallowJson(Buffer.concat(chunks).toString());
   } catch {
     return undefined;
   }

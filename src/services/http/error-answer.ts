@@ -10,19 +10,18 @@ const STATUS = new Map([
   ["not-found", 404],
   ["too-large", 413],
   ["rate-limited", 429],
-  ["too-many-challenges", 429],
-  ["too-many-prompts", 429],
 ]);
 
 /** The server's own trouble, whose messages name its files. */
-const PRIVATE = /^(database|damaged-file|newer-format|file-.*)$/;
+const PRIVATE = /^((wrong-)?database|damaged-file|newer-format|file-.*)$/;
 
 export function errorAnswer(
   error: unknown,
   limits: { bodyBytes: number; requestsPerMinute: number },
 ): ErrorAnswer {
   if (error instanceof CardletError && !PRIVATE.test(error.code)) {
-    return answer(STATUS.get(error.code) ?? 400, error.code, error.message, error.hint);
+    const status = STATUS.get(error.code) ?? (error.code.startsWith("too-many-") ? 429 : 400);
+    return answer(status, error.code, error.message, error.hint);
   }
   // Fastify's own refusals, whose messages may quote the request.
   const status = (error as { statusCode?: unknown } | null | undefined)?.statusCode;

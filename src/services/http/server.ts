@@ -3,11 +3,19 @@ import type { Server, ServerOptions } from "node:https";
 import { type AddressInfo, isIPv6, type Socket } from "node:net";
 import rateLimit from "@fastify/rate-limit";
 import { fastify, type FastifyInstance } from "fastify";
+import { type Clock, MINUTE, systemClock } from "../../platform/clock.ts";
 import { CardletError, errorCode, errorMessage } from "../../platform/errors.ts";
 import { MAX_JSON_DEPTH, nestsTooDeep } from "../../platform/json.ts";
-import type { Health } from "../party.ts";
+import { type Health, type HealthChecks, healthReporter } from "../health.ts";
+import { addChore } from "./chores.ts";
+import { clientOf, proxyTest } from "./client-name.ts";
+import { shareConnections } from "./connections.ts";
 import { errorAnswer } from "./error-answer.ts";
+import { type Log, setLog, writeLog } from "./log.ts";
+import { Renewal } from "./renewal.ts";
 import type { ServerTls } from "./tls.ts";
+
+export { writeLog };
 
 export type App = FastifyInstance<Server>;
 
@@ -18,6 +26,8 @@ export interface Limits {
   /** Milliseconds for a handshake, and then for a whole request to arrive. */
   readonly requestTimeout: number;
   readonly connections: number;
+  /** Milliseconds for which the result of a health check is kept. */
+  readonly healthMaxAge: number;
 }
 
 const DEFAULT_LIMITS: Limits = {
@@ -25,14 +35,18 @@ const DEFAULT_LIMITS: Limits = {
   requestsPerMinute: 600,
   requestTimeout: 10_000,
   connections: 1024,
+  healthMaxAge: 1000,
 };
 
 export interface ServerSettings {
   /** With `requestCert` and `ca`, clients need a certificate too. */
   readonly tls: ServerTls & Pick<ServerOptions, "ca" | "requestCert" | "rejectUnauthorized">;
   /** Takes one line of JSON for each request. */
-  readonly log?: { write(line: string): unknown } | undefined;
+  readonly log?: Log | undefined;
   readonly limits?: Partial<Limits> | undefined;
+  /** Addresses and ranges whose X-Forwarded-For names the client. */
+  readonly trustedProxies?: readonly string[] | undefined;
+  readonly clock?: Clock | undefined;
 }
 
 export interface Address {
@@ -52,15 +66,17 @@ const GRACE = 5000;
 const IDLE_TIMEOUT = 60_000;
 
 export function createServer(
-  { tls, log, limits: given }: ServerSettings,
-  health: () => Promise<Health>,
+  { tls, log, limits: given, trustedProxies = [], clock = systemClock }: ServerSettings,
+  checks: HealthChecks | (() => Promise<Health>) = {},
 ): App {
   const limits = { ...DEFAULT_LIMITS, ...given };
   const { requestTimeout } = limits;
+  const isProxy = proxyTest(trustedProxies);
+  const secure = { ...tls, minVersion: "TLSv1.2" } as const;
   const app = fastify({
+    trustProxy: trustedProxies.length > 0 && isProxy,
     https: {
-      ...tls,
-      minVersion: "TLSv1.2",
+      ...secure,
       handshakeTimeout: requestTimeout,
       requestTimeout,
       connectionsCheckingInterval: 1000,
@@ -70,7 +86,13 @@ export function createServer(
     connectionTimeout: IDLE_TIMEOUT,
     keepAliveTimeout: IDLE_TIMEOUT,
   });
-  app.server.maxConnections = limits.connections;
+  setLog(app, log);
+  shareConnections(app.server, limits.connections, isProxy);
+
+  const renewal = new Renewal(tls, clock, log);
+  const install = ({ cert, key }: ServerTls): void =>
+    app.server.setSecureContext({ ...secure, cert, key });
+  addChore(app, "certificate", () => renewal.attend(install), MINUTE);
 
   const parseJson = app.getDefaultJsonParser("error", "error");
   app.addContentTypeParser<string>(
@@ -89,7 +111,8 @@ export function createServer(
   void app.register(rateLimit, {
     global: false,
     max: limits.requestsPerMinute,
-    timeWindow: 60_000,
+    timeWindow: MINUTE,
+    keyGenerator: clientOf,
   });
   app.after(() => app.addHook("onRequest", app.rateLimit()));
 
@@ -122,15 +145,19 @@ export function createServer(
     if (!app.server.listening) void reply.header("connection", "close");
     done();
   });
+  const health =
+    typeof checks === "function"
+      ? checks
+      : healthReporter(
+          { certificate: () => renewal.health(), ...checks },
+          limits.healthMaxAge,
+          (check, status) => writeLog(log, { check, health: status }),
+        );
   app.get("/health", async (_request, reply) => {
     const report = await health();
     return reply.code(report.status === "down" ? 503 : 200).send(report);
   });
   return app;
-}
-
-export function writeLog(log: ServerSettings["log"], entry: object): void {
-  log?.write(`${JSON.stringify({ time: new Date().toISOString(), ...entry })}\n`);
 }
 
 export async function listen(app: App, { host = "127.0.0.1", port }: Address): Promise<Listening> {

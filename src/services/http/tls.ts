@@ -24,6 +24,8 @@ import { ensureNotLost } from "../versioned-file.ts";
 export interface ServerTls {
   readonly cert: string;
   readonly key: string;
+  /** Gives one that may last longer. A server calls it in time. */
+  readonly renew?: (() => Promise<ServerTls>) | undefined;
 }
 
 const LOOPBACK = ["localhost", "127.0.0.1", "::1"];
@@ -52,6 +54,10 @@ export async function issueTls(
   return { cert: toPem("CERTIFICATE", certificate), key: privateKeyPem(key) };
 }
 
+export async function renewable(issue: () => Promise<ServerTls>): Promise<ServerTls> {
+  return { ...(await issue()), renew: issue };
+}
+
 /** For loopback and `hosts`, from the home's own CA. Clients trust `ca`. */
 export async function homeTls(
   home: string,
@@ -66,15 +72,17 @@ export async function homeTls(
   const authority = await loadRoot(keyPath, { name, now, random });
   const ca = toPem("CERTIFICATE", authority.certificate);
   writePublicFile(homeCaPath(home), ca);
-  const server = { name: "cardlet server", hosts: [...LOOPBACK, ...hosts], now };
-  return { ...(await issueTls(authority, server)), ca };
+  const server = { name: "cardlet server", hosts: [...LOOPBACK, ...hosts] };
+  return { ...(await renewable(() => issueTls(authority, { ...server, now: clock() }))), ca };
 }
 
+/** To renew it is to read the files again. */
 export function fileTls(certificatePath: string, keyPath: string): ServerTls {
+  const renew = (): Promise<ServerTls> => Promise.resolve(fileTls(certificatePath, keyPath));
   const tls = { cert: readCertificates(certificatePath), key: readText(keyPath, MAX_FILE) };
   try {
     createSecureContext(tls);
-    if (tls.key !== "") return tls;
+    if (tls.key !== "") return { ...tls, renew };
   } catch (error) {
     if (errorCode(error)?.includes("KEY_VALUES_MISMATCH") === true) {
       throw new CardletError("bad-tls", `${keyPath} is not the key of ${certificatePath}`, {

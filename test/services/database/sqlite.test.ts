@@ -3,6 +3,7 @@ import { sql } from "kysely";
 import Database from "libsql";
 import { inTransaction, openDatabase } from "../../../src/services/database/database.ts";
 import { temporaryFolder } from "../../support/cards.ts";
+import { sweepDatabase } from "../../support/database-sweep.ts";
 
 const migrations = [(schema) => schema.createTable("t").addColumn("n", "integer").execute()];
 const insert = (into, n) => into.insertInto("t").values({ n });
@@ -66,4 +67,8 @@ test("once SQLite has rolled a transaction back, no later part of it is written"
   await expect(work).rejects.toMatchObject({ code: "database" });
   await insert(db, 3).execute();
   expect(committed()).toEqual([3]);
+});
+
+test("whichever statement fails, what was acknowledged before and after is committed", async () => {
+  expect(await sweepDatabase(join(temporaryFolder(), "b.db"))).toBeGreaterThan(15);
 });

@@ -156,7 +156,7 @@ test("the user's certificate and key are read as Windows saves them, and must ma
   const [cert, key] = [join(home, "own.crt"), join(home, "own.key")];
   writeFileSync(cert, `\ufeff${tls.cert.replaceAll("\n", "\r\n")}`, "utf16le");
   writeFileSync(key, `\ufeff${tls.key}`);
-  expect(fileTls(cert, key)).toEqual(tls);
+  expect(fileTls(cert, key)).toMatchObject({ cert: tls.cert, key: tls.key });
   writeFileSync(key, (await homeTls(home)).key);
   expect(() => fileTls(cert, key)).toThrow("is not the key of");
 });
