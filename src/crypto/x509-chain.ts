@@ -56,7 +56,7 @@ export function verifyChain(
   if (leaf === undefined || top === undefined) {
     throw badCertificate(`a chain has 1 to ${MAX_CHAIN} certificates`);
   }
-  const root = roots.find((candidate) => issued(candidate, top.der));
+  const root = roots.find((candidate) => isIssuedBy(top.der, candidate));
   if (root === undefined) throw untrusted("no trusted authority issued it");
   path.push(parseCertificate(root));
   for (const [depth, certificate] of path.entries()) {
@@ -64,7 +64,7 @@ export function verifyChain(
     if (below !== undefined) {
       if (!certificate.isAuthority) throw untrusted("its issuer is no authority");
       if (depth - 1 > certificate.pathLength) throw untrusted("its chain is longer than allowed");
-      if (below !== top && !issued(certificate.der, below.der))
+      if (below !== top && !isIssuedBy(below.der, certificate.der))
         throw untrusted("its chain is broken");
     }
     ensureCurrent(certificate, now);
@@ -112,7 +112,7 @@ function usagesOf(certificate: x509.X509Certificate): Usage[] {
 }
 
 /** OpenSSL compares the names and key identifiers, and checks keyCertSign and the signature. */
-function issued(issuerDer: Uint8Array, subjectDer: Uint8Array): boolean {
+export function isIssuedBy(subjectDer: Uint8Array, issuerDer: Uint8Array): boolean {
   const [issuer, subject] = [new NativeCertificate(issuerDer), new NativeCertificate(subjectDer)];
   return subject.checkIssued(issuer) && subject.verify(issuer.publicKey);
 }

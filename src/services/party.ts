@@ -6,7 +6,7 @@ import type { Random } from "../crypto/random.ts";
 import type { Clock } from "../platform/clock.ts";
 import { badOption, CardletError } from "../platform/errors.ts";
 import { makePrivateFolder, writeDurably } from "../platform/files.ts";
-import { type Migration, openDatabase } from "./database/database.ts";
+import { type Migration, openDatabase, type OpenOptions } from "./database/database.ts";
 import { describeLocation, IN_MEMORY, isLocation, isPostgresUrl } from "./database/location.ts";
 
 export type { Health } from "./health.ts";
@@ -31,6 +31,7 @@ export interface PartyDatabase extends DatabaseOptions {
   /** Its file in the home. With neither this nor `database`, it lives in memory. */
   readonly path: string | undefined;
   readonly migrations: readonly Migration[];
+  readonly fleeting?: OpenOptions["fleeting"];
 }
 
 /** In the file at `path`, whose folder is made on first use, or else in memory. */
@@ -47,10 +48,10 @@ export function openEmbedded<Schema>(
  * no effect, so an empty file in the home marks that the database is elsewhere.
  */
 export async function openPartyDatabase<Schema>(options: PartyDatabase): Promise<Kysely<Schema>> {
-  const { party, table, path, database, migrations } = options;
+  const { party, table, path, database, migrations, fleeting } = options;
   const location = locate(options);
   const open = (): Promise<Kysely<Schema>> =>
-    openDatabase(location, migrations, { owner: { party, table } });
+    openDatabase(location, migrations, { owner: { party, table }, fleeting });
   if (path === undefined) return open();
   makePrivateFolder(dirname(path));
   const mark = `${path}.elsewhere`;

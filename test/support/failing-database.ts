@@ -67,7 +67,9 @@ class Fault {
 
   /** `commits` is whether the statement makes a change lasting, and `locks` whether it can wait. */
   isDue(location, { text, commits, locks, matters }) {
-    if (ROLLBACK.test(text) || !this.#only(location)) return false;
+    // The log is settled after a commit, which no failure there undoes.
+    if (ROLLBACK.test(text) || /^pragma (wal_checkpoint|journal_mode)/.test(text)) return false;
+    if (!this.#only(location)) return false;
     const writes = commits || WRITE.test(text);
     if (!{ busy: locks, full: writes, lost: matters, unanswered: commits }[this.kind]) return false;
     if (this.statement !== undefined) return this.kind === "full" && location === this.location;

@@ -18,19 +18,25 @@ const monitors = new WeakMap<object, Monitor>();
 
 export interface OpenOptions {
   readonly owner?: Owner | undefined;
+  /**
+   * Tables whose rows live for minutes. In SQLite a change to these alone is as durable, and takes
+   * one sync. For a second it is in the `-wal` file only, where what it erased can still be read.
+   */
+  readonly fleeting?: readonly string[] | undefined;
 }
 
 /** Opens or creates a database, and brings it to the version that `migrations` reach. */
 export async function openDatabase<Schema>(
   location: string,
   migrations: readonly Migration[],
-  { owner }: OpenOptions = {},
+  { owner, fleeting = [] }: OpenOptions = {},
 ): Promise<Kysely<Schema>> {
   const monitor = new Monitor(location);
-  const dialect = await (isPostgresUrl(location) ? postgres(monitor) : sqlite(monitor));
-  const db = new Kysely<Schema>({ dialect });
+  const embedded = isPostgresUrl(location) ? undefined : await sqlite(monitor);
+  const db = new Kysely<Schema>({ dialect: embedded ?? (await postgres(monitor)) });
   try {
     await migrate(db as Kysely<unknown>, location, migrations, owner);
+    await embedded?.adopt(fleeting);
     monitor.opened();
     monitors.set(db, monitor);
     return db;

@@ -35,7 +35,7 @@ export class Monitor {
       // It changes nothing, and yet needs the right to write, and SQLite's lock.
       await sql`delete from schema_version where version < 0`.execute(db);
       if (this.#failing) await this.#tryToGrow(db);
-      return { status: "ok" };
+      return { status: this.#failing ? "down" : "ok" };
     } catch {
       return { status: "down" };
     }
@@ -57,8 +57,13 @@ export class Monitor {
     const filler = isPostgresUrl(this.location)
       ? sql`generate_series(1, 2000)`
       : sql`zeroblob(65536)`;
-    await sql`create table if not exists write_probe as select ${filler} as filler`.execute(db);
-    await sql`drop table if exists write_probe`.execute(db);
+    // First, since a failure to settle the log sets it again, and fails no statement.
     this.#failing = false;
+    try {
+      await sql`create table if not exists write_probe as select ${filler} as filler`.execute(db);
+      await sql`drop table if exists write_probe`.execute(db);
+    } catch {
+      this.#failing = true;
+    }
   }
 }

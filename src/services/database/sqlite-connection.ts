@@ -27,6 +27,11 @@ export class SqliteConnection {
     this.#database = new Database(location, { timeout: BUSY_SLICE });
   }
 
+  /** Whether its statements wait for a `commit`. */
+  get begun(): boolean {
+    return this.#begun;
+  }
+
   async begin(statement = BEGIN_WRITE): Promise<void> {
     await this.exec(statement);
     this.#begun = true;
@@ -47,16 +52,31 @@ export class SqliteConnection {
 
   /** For what has no result, outside a transaction. */
   exec(text: string): Promise<void> {
-    return patiently(() => {
-      // Only a rollback that failed leaves one open.
+    return patiently(() => this.tryOnce(text));
+  }
+
+  tryOnce(text: string): void {
+    // Only a rollback that failed leaves one open.
+    this.rollback();
+    try {
+      this.#database.exec(text);
+    } catch (error) {
       this.rollback();
-      try {
-        this.#database.exec(text);
-      } catch (error) {
-        this.rollback();
-        throw error;
-      }
-    });
+      throw error;
+    }
+  }
+
+  /** Empties the write-ahead log into the file. It gives false for a lock, and does not fail. */
+  checkpoint(): boolean {
+    this.rollback();
+    try {
+      const [row] = this.#database.prepare("pragma wal_checkpoint(truncate)").all();
+      return (row as { busy: number }).busy === 0;
+    } catch (error) {
+      // From reading the schema, before there is a statement.
+      if (isBusy(error)) return false;
+      throw error;
+    }
   }
 
   async query<Row>(text: string, values: readonly unknown[] = []): Promise<QueryResult<Row>> {
@@ -95,6 +115,10 @@ export class SqliteConnection {
   }
 }
 
+function isBusy(error: unknown): boolean {
+  return errorCode(error)?.startsWith("SQLITE_BUSY") === true;
+}
+
 async function patiently(attempt: () => void): Promise<void> {
   const deadline = performance.now() + BUSY_TIMEOUT;
   for (;;) {
@@ -102,8 +126,7 @@ async function patiently(attempt: () => void): Promise<void> {
       attempt();
       return;
     } catch (error) {
-      const busy = errorCode(error)?.startsWith("SQLITE_BUSY") === true;
-      if (!busy || performance.now() > deadline) throw error;
+      if (!isBusy(error) || performance.now() > deadline) throw error;
     }
     await sleep(Math.random() * BUSY_SLICE);
   }

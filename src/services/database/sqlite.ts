@@ -16,16 +16,31 @@ import { databaseError } from "./errors.ts";
 import type { Monitor } from "./health.ts";
 import { IN_MEMORY } from "./location.ts";
 import { SqliteConnection } from "./sqlite-connection.ts";
+import { WriteAhead } from "./write-ahead.ts";
 
 // Deleted rows are overwritten, so that a spent secret does not linger in a free page.
 // "extra" also syncs the journal's removal, without which a power cut could undo the last commit.
-const SETTINGS = "pragma synchronous = extra; pragma secure_delete = on; pragma foreign_keys = on";
+// SQLite's own checkpoints would take no write lock, and leave the log's bytes in place.
+const SETTINGS = [
+  "secure_delete = on",
+  "synchronous = extra",
+  "wal_autocheckpoint = 0",
+  "foreign_keys = on",
+]
+  .map((setting) => `pragma ${setting}`)
+  .join("; ");
 
-export async function sqlite(monitor: Monitor): Promise<Dialect> {
+export interface Sqlite extends Dialect {
+  /** Once the file is known to be ours, and of our version. Until then its log is left alone. */
+  adopt(fleeting: readonly string[]): Promise<void>;
+}
+
+export async function sqlite(monitor: Monitor): Promise<Sqlite> {
   const { location } = monitor;
   if (location !== IN_MEMORY) createPrivately(location);
   const driver = new SqliteDriver(await connect(location), monitor);
   return {
+    adopt: (fleeting) => driver.adopt(fleeting),
     createDriver: () => driver,
     createAdapter: () => new SqliteAdapter(),
     createQueryCompiler: () => new SqliteQueryCompiler(),
@@ -45,7 +60,7 @@ async function connect(location: string): Promise<SqliteConnection> {
   }
 }
 
-/** SQLite would create the file readable by all. Its journal takes the same mode. */
+/** SQLite would create the file readable by all. Its journal and its log take the same mode. */
 export function createPrivately(path: string): void {
   try {
     closeSync(openSync(path, "wx", 0o600));
@@ -61,10 +76,22 @@ class SqliteDriver implements Driver, DatabaseConnection {
   #lastInLine = Promise.resolve();
   #release = (): void => undefined;
   #closed = false;
+  #log: WriteAhead | undefined;
 
   constructor(connection: SqliteConnection, monitor: Monitor) {
     this.#connection = connection;
     this.#monitor = monitor;
+  }
+
+  async adopt(fleeting: readonly string[]): Promise<void> {
+    if (this.#monitor.location === IN_MEMORY) return;
+    this.#log = new WriteAhead(this.#connection, {
+      fleeting,
+      whenFree: (work) => void this.#inTurn(work),
+      onError: (error) => this.#monitor.explain(error),
+    });
+    // A crash may have left something in it.
+    await this.#log.settle();
   }
 
   init(): Promise<void> {
@@ -90,7 +117,7 @@ class SqliteDriver implements Driver, DatabaseConnection {
   }
 
   commitTransaction(): Promise<void> {
-    return this.#use((connection) => connection.commit());
+    return this.#use((connection) => connection.commit().then(() => this.#log?.committed()));
   }
 
   /** Its failure would hide the error that led to it. The next statement tries it again. */
@@ -99,19 +126,33 @@ class SqliteDriver implements Driver, DatabaseConnection {
   }
 
   executeQuery<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {
-    return this.#use((connection) => connection.query<Row>(sql, parameters));
+    return this.#use(async (connection) => {
+      const result = await connection.query<Row>(sql, parameters);
+      this.#log?.note(sql, Number(result.numAffectedRows ?? result.rows.length));
+      if (!connection.begun) await this.#log?.committed();
+      return result;
+    });
   }
 
   async *streamQuery<Row>(query: CompiledQuery): AsyncIterableIterator<QueryResult<Row>> {
     yield await this.executeQuery<Row>(query);
   }
 
-  /** After whatever is under way. */
-  async destroy(): Promise<void> {
+  destroy(): Promise<void> {
+    return this.#inTurn(async () => {
+      await this.#log?.close();
+      this.#closed = true;
+      this.#connection.close();
+    });
+  }
+
+  async #inTurn(work: () => Promise<void>): Promise<void> {
     await this.acquireConnection();
-    if (!this.#closed) this.#connection.close();
-    this.#closed = true;
-    this.#release();
+    try {
+      if (!this.#closed) await work();
+    } finally {
+      this.#release();
+    }
   }
 
   async #use<T>(work: (connection: SqliteConnection) => T | Promise<T>): Promise<T> {

@@ -1,6 +1,7 @@
 // JSON over HTTPS to one server. It follows no redirect, and bounds each answer's time and size.
 import type { IncomingMessage } from "node:http";
 import { Agent, request } from "node:https";
+import { createSecureContext, type PeerCertificate, type SecureContext } from "node:tls";
 import { z } from "zod";
 import { CardletError, errorCode, errorMessage } from "../../platform/errors.ts";
 import { parseShallowJson } from "../../platform/json.ts";
@@ -12,6 +13,9 @@ export interface ClientOptions {
   /** For mutual TLS, in PEM. */
   readonly cert?: string | undefined;
   readonly key?: string | undefined;
+  /** In place of Node's check of the host name. */
+  readonly checkServerIdentity?:
+    ((host: string, certificate: PeerCertificate) => Error | undefined) | undefined;
   /** Milliseconds for a whole exchange: 15,000. */
   readonly timeout?: number | undefined;
   /** Bytes in an answer: 1 MiB. */
@@ -39,17 +43,18 @@ const WRONG_SERVICE = "Check that the URL is that of the service you meant.";
 
 /** A path, which starts with `/`, is added to that of `url`. */
 export function jsonClient(url: string, options: ClientOptions = {}): JsonClient {
-  const { ca, cert, key, timeout = 15_000, maxAnswer = 1024 * 1024 } = options;
+  const { ca, cert, key, checkServerIdentity, timeout = 15_000, maxAnswer = 1024 * 1024 } = options;
   const base = httpsUrl(url);
   const { origin } = base;
   const agent = new Agent({
-    ca,
-    cert,
-    key,
+    ...(checkServerIdentity && { checkServerIdentity }),
     keepAlive: true,
     maxSockets: 16,
     timeout: IDLE_TIMEOUT,
   });
+
+  // One for all connections, since Node would read every CA again for each.
+  let secureContext: SecureContext | undefined;
 
   async function call(method: string, route: string, body?: string): Promise<unknown> {
     const path = base.pathname.replace(/\/+$/, "") + route;
@@ -57,9 +62,9 @@ export function jsonClient(url: string, options: ClientOptions = {}): JsonClient
     const signal = AbortSignal.timeout(timeout);
     try {
       const response = await new Promise<IncomingMessage>((resolve, reject) => {
-        request(origin, { method, path, headers, agent, signal }, resolve)
-          .on("error", reject)
-          .end(body);
+        secureContext ??= createSecureContext({ ca, cert, key });
+        const settings = { method, path, headers, agent, signal, secureContext };
+        request(origin, settings, resolve).on("error", reject).end(body);
       });
       return interpret(origin, response.statusCode ?? 0, await read(origin, response, maxAnswer));
     } catch (error) {

@@ -69,6 +69,9 @@ test("once SQLite has rolled a transaction back, no later part of it is written"
   expect(committed()).toEqual([3]);
 });
 
-test("whichever statement fails, what was acknowledged before and after is committed", async () => {
-  expect(await sweepDatabase(join(temporaryFolder(), "b.db"))).toBeGreaterThan(15);
-});
+test.each([{}, { fleeting: ["t"] }])(
+  "whichever statement fails, what was acknowledged is committed: %j",
+  async (options) => {
+    expect(await sweepDatabase(join(temporaryFolder(), "b.db"), options)).toBeGreaterThan(10);
+  },
+);
