@@ -3,10 +3,12 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import { toHex } from "../../platform/bytes.ts";
 import { makePrivateFolder, readBytes, writeDurably } from "../../platform/files.ts";
+import { count } from "../../platform/text.ts";
 import type { Provider } from "../../services/network/provider/providers.ts";
 import type { Invocation } from "../invocation.ts";
 import { table } from "../terminal/output.ts";
-import { openCliCore } from "./core.ts";
+import { foundCliCore, openCliCore } from "./core.ts";
+import { describeSize, parseSize } from "./size.ts";
 
 interface AddOptions {
   out: string;
@@ -15,7 +17,7 @@ interface AddOptions {
 }
 
 export function register(parent: Command, cli: Invocation): void {
-  const group = parent.command("provider").description("register and revoke providers");
+  const group = parent.command("provider").description("register, limit and revoke providers");
   group
     .command("add")
     .description("register a provider, and write its certificate")
@@ -28,15 +30,19 @@ export function register(parent: Command, cli: Invocation): void {
   group
     .command("list")
     .description("list the providers")
-    .action(async () => {
-      const { listProviders } = await import("../../services/network/provider/registration.ts");
-      const providers = await listProviders(await openCliCore(cli));
-      const rows = providers.map((p) => [p.name, p.spId, p.status, p.expiresAt.slice(0, 10)]);
-      const lines =
-        rows.length === 0
-          ? ["No providers yet. Run: cardlet network provider add NAME --out DIR"]
-          : table([["NAME", "SPID", "STATUS", "EXPIRES"], ...rows]);
-      cli.output.result(providers, lines);
+    .action(() => list(cli));
+
+  group
+    .command("quota")
+    .description("set how much a provider may store")
+    .argument("<name>")
+    .argument("<size>", "such as 500MiB or 20GB; 1GiB until it is set", parseSize)
+    .action(async (name: string, quota: number) => {
+      const { setQuota } = await import("../../services/network/provider/registration.ts");
+      const provider = await setQuota(await openCliCore(cli), name, quota);
+      cli.output.result({ name: provider.name, quota }, [
+        `${provider.name}: may store ${describeSize(quota)}`,
+      ]);
     });
 
   group
@@ -50,13 +56,41 @@ export function register(parent: Command, cli: Invocation): void {
     });
 }
 
+async function list(cli: Invocation): Promise<void> {
+  const { listProviders } = await import("../../services/network/provider/registration.ts");
+  const { uncountedContainers } = await import("../../services/network/storage/quota.ts");
+  const core = await openCliCore(cli);
+  const providers = await listProviders(core);
+  const rows = providers.map(({ name, spId, status, expiresAt, stored, quota }) => [
+    ...[name, spId, status, expiresAt.slice(0, 10)],
+    ...[stored, quota].map(describeSize),
+  ]);
+  const lines =
+    rows.length === 0
+      ? ["No providers yet. Run: cardlet network provider add NAME --out DIR"]
+      : table([["NAME", "SPID", "STATUS", "EXPIRES", "STORED", "QUOTA"], ...rows]);
+  cli.output.result(providers, lines);
+  for (const { name, status, expiresSoon } of providers) {
+    if (!expiresSoon && status !== "expired") continue;
+    cli.output.note(
+      `The certificate of ${name} ${expiresSoon ? "expires soon" : "has expired"}. Run: cardlet network provider add ${name} --renew --out DIR`,
+    );
+  }
+  const uncounted = await uncountedContainers(core);
+  if (uncounted === 0) return;
+  cli.output.note(
+    `STORED leaves out ${count(uncounted, "container")} from before quotas. The registry does not know whose a container is, so each counts from its next write.`,
+  );
+}
+
 async function add(cli: Invocation, name: string, { out, csr, renew }: AddOptions): Promise<void> {
-  const { issueCredentials, registerProvider, renewProvider } =
+  const { checkName, issueCredentials, registerProvider, renewProvider } =
     await import("../../services/network/provider/registration.ts");
   const { MAX_REQUEST_SIZE } = await import("../../crypto/x509-request.ts");
   const { homeTls } = await import("../../services/http/tls.ts");
   const request = csr === undefined ? undefined : readBytes(csr, MAX_REQUEST_SIZE);
-  const core = await openCliCore(cli);
+  checkName(name);
+  const core = await (renew ? openCliCore : foundCliCore)(cli);
   const credentials = await issueCredentials(core, name, request);
   const { ca } = await homeTls(cli.home);
   const contents = {

@@ -5,10 +5,10 @@ import { parsePort } from "../arguments/options.ts";
 import {
   addHostOptions,
   type HostFlags,
-  serverTls,
+  serverSettings,
   serveUntilStopped,
 } from "../arguments/serving.ts";
-import { openCliCore, TRANSPORT_KEYS } from "./core.ts";
+import { foundCliCore, openCliCore, TRANSPORT_KEYS } from "./core.ts";
 
 interface Flags extends HostFlags {
   userPort: number;
@@ -27,9 +27,13 @@ export function register(group: Command, cli: Invocation): void {
   group
     .command("factory-key")
     .description("print the secret that lets a terminal pre-personalize through --network")
-    .action(async () => {
-      const factoryKey = (await openCliCore(cli)).master.factoryKey();
+    .option("--replace", "make a new one; the old one stops working at once")
+    .action(async ({ replace }: { replace?: true }) => {
+      const keys = await import("../../services/network/factory-key.ts");
+      const core = await openCliCore(cli);
+      const factoryKey = await (replace ? keys.replaceFactoryKey : keys.currentFactoryKey)(core);
       cli.output.result({ factoryKey }, [factoryKey]);
+      if (replace) cli.output.note("The factory key was replaced, and the old one opens nothing.");
     });
 }
 
@@ -37,14 +41,9 @@ async function serve(cli: Invocation, flags: Flags): Promise<void> {
   const { startProviderFrontEnd, startUserFrontEnd } =
     await import("../../services/network/server.ts");
   const { openContainers } = await import("../../services/network/storage/containers.ts");
-  const core = await openCliCore(cli, flags);
+  const core = await foundCliCore(cli, flags);
   const containers = cli.own(await openContainers(core));
-  const shared = {
-    core,
-    host: flags.host,
-    tls: await serverTls(cli, flags),
-    log: cli.output.streams.stderr,
-  };
+  const shared = { core, ...(await serverSettings(cli, flags)) };
   const user = cli.own(
     await startUserFrontEnd({ ...shared, port: flags.userPort }).catch(naming("--user-port")),
   );

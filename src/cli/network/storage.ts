@@ -1,13 +1,15 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import type { Command } from "commander";
+import { MINUTE } from "../../platform/clock.ts";
 import { CardletError } from "../../platform/errors.ts";
 import { count } from "../../platform/text.ts";
 import type { StorageReport } from "../../services/network/storage/survey.ts";
+import { parseCount } from "../arguments/options.ts";
 import type { Invocation } from "../invocation.ts";
-import { table } from "../terminal/output.ts";
+import { table, usageError } from "../terminal/output.ts";
 import { Progress } from "../terminal/progress.ts";
 import { openCliCore } from "./core.ts";
+
+const MAX_HOLD_MINUTES = 24 * 60;
 
 export function register(parent: Command, cli: Invocation): void {
   const group = parent.command("storage").description("check and repair the containers' shares");
@@ -20,16 +22,48 @@ export function register(parent: Command, cli: Invocation): void {
     .command("repair")
     .description("rebuild lost and corrupt shares, and remove those no longer in use")
     .action(() => survey(cli, true));
+
+  group
+    .command("hold")
+    .description("put off the erasure of shares, while you dump the databases")
+    .option("--minutes <number>", "after which it ends by itself", parseCount, 60)
+    .action(({ minutes }: { minutes: number }) => hold(cli, minutes));
+
+  group
+    .command("release")
+    .description("end that hold, and exit with 1 if it had ended already")
+    .action(() => release(cli));
+}
+
+async function hold(cli: Invocation, minutes: number): Promise<void> {
+  if (minutes > MAX_HOLD_MINUTES) {
+    throw usageError(`a hold lasts up to ${MAX_HOLD_MINUTES} minutes`, "Ask for a shorter time.");
+  }
+  const { OPERATOR_HOLD, takeHold } = await import("../../services/network/storage/holds.ts");
+  const ends = await takeHold(await openCliCore(cli), OPERATOR_HOLD, minutes * MINUTE);
+  const until = new Date(ends).toISOString();
+  cli.output.result({ until }, [
+    `No share is erased until ${until}.`,
+    "Dump the registry, then each node, and then run: cardlet network storage release",
+  ]);
+}
+
+async function release(cli: Invocation): Promise<void> {
+  const { OPERATOR_HOLD, releaseHold } = await import("../../services/network/storage/holds.ts");
+  const { openContainers } = await import("../../services/network/storage/containers.ts");
+  const core = await openCliCore(cli);
+  const lasted = await releaseHold(core, OPERATOR_HOLD);
+  await cli.own(await openContainers(core)).prune();
+  if (!lasted) {
+    throw new CardletError("hold-expired", "there was no hold, or it had run out", {
+      hint: "Dumps made meanwhile may not agree. Take a longer hold, and dump again.",
+    });
+  }
+  cli.output.result({ released: true }, ["The hold lasted until now, and has ended."]);
 }
 
 async function survey(cli: Invocation, repair: boolean): Promise<void> {
   const { surveyStorage } = await import("../../services/network/storage/survey.ts");
-  // A network made just now would be reported as healthy.
-  if (!existsSync(join(cli.home, "network"))) {
-    throw new CardletError("no-network", `${cli.home} holds no network`, {
-      hint: "Check --home and CARDLET_HOME.",
-    });
-  }
   const core = await openCliCore(cli);
   const bar = new Progress(cli.output.streams.stderr, repair ? "Repairing" : "Checking");
   const progress = (done: number, total: number): void => bar.show(done, total);

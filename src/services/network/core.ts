@@ -1,6 +1,6 @@
 // What all parts of one network share: its master key, its registry and its settings.
 import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { testKeys } from "../../apdu/command-sets/security-domain.ts";
 import type { StaticKeys } from "../../apdu/scp03.ts";
 import { type Random, systemRandom } from "../../crypto/random.ts";
@@ -20,6 +20,8 @@ import { readSettings, type Settings } from "./settings.ts";
 const KEY_CHECK = "master-key-check";
 /** An empty file, written once a registry is bound to the key. It tells a lost one from a first. */
 const HAS_REGISTRY = "has-registry";
+/** All that a sign-in changes, so that each of its three commits takes one sync. */
+const FLEETING = ["tickets", "provider_locks"];
 
 export interface NetworkOptions extends PartyOptions {
   /** The keys of blank tokens. By default, the GlobalPlatform test keys. */
@@ -38,19 +40,25 @@ export interface Core {
   close(): Promise<void>;
 }
 
-/** Sets the network up on first use. */
-export async function openCore(options: NetworkOptions = {}): Promise<Core> {
+/** Sets the network up on first use, unless `beforeFounding` throws. */
+export async function openCore(
+  options: NetworkOptions = {},
+  beforeFounding?: () => void,
+): Promise<Core> {
   const { home, transportKeys = testKeys(), clock = systemClock, random = systemRandom } = options;
-  const folder = home === undefined ? undefined : join(home, "network");
+  const folder = home === undefined ? undefined : resolve(home, "network");
   const settings = readSettings(folder);
   const { registry } = settings;
   if (folder !== undefined) makePrivateFolder(folder);
-  const db = await openDatabase<NetworkSchema>(registry, migrations);
+  const db = await openDatabase<NetworkSchema>(registry, migrations, { fleeting: FLEETING });
   try {
     const master = new MasterKey(
       folder === undefined
         ? random(MASTER_KEY_LENGTH)
-        : await loadMasterKey(folder, db, registry, random),
+        : await loadMasterKey(folder, db, registry, () => {
+            beforeFounding?.();
+            return random(MASTER_KEY_LENGTH);
+          }),
     );
     await bindToKey(db, master, registry);
     if (folder !== undefined && !existsSync(join(folder, HAS_REGISTRY))) {
@@ -76,7 +84,7 @@ async function loadMasterKey(
   folder: string,
   db: Db,
   registry: string,
-  random: Random,
+  newKey: () => Uint8Array,
 ): Promise<Uint8Array> {
   const path = join(folder, "master-key.json");
   // In this order, against another process that is setting up: it writes key, registry and witness.
@@ -102,7 +110,7 @@ async function loadMasterKey(
       },
     );
   }
-  const create = (): { masterKey: string } => ({ masterKey: toHex(random(MASTER_KEY_LENGTH)) });
+  const create = (): { masterKey: string } => ({ masterKey: toHex(newKey()) });
   return fromHex((await loadSecretFile(path, MASTER_KEY_FILE, create)).masterKey);
 }
 

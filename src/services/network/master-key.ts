@@ -40,9 +40,9 @@ export class MasterKey {
     };
   }
 
-  /** Whoever presents it may pre-personalize. */
-  factoryKey(): string {
-    return toHex(this.derive("factory"));
+  /** Whoever presents it may pre-personalize. The first has no salt. */
+  factoryKey(salt?: Uint8Array): string {
+    return toHex(this.derive("factory", salt));
   }
 
   /** What the registry knows a keyset by. */

@@ -36,18 +36,8 @@ export interface AccessCodeRow {
   locked_until: number;
 }
 
-export interface TicketRow {
-  nonce_hash: string;
-  sp_id: string;
-  flags: string;
-  expires_at: number;
-  /** Who signed in, encrypted under a key from the nonce. */
-  holder: string | null;
-}
-
 export interface NetworkSchema extends ProviderSchema, StorageSchema {
   access_codes: AccessCodeRow;
-  tickets: TicketRow;
   settings: { name: string; value: string };
   tokens: TokenRow;
   transfers: TransferRow;

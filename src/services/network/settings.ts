@@ -12,9 +12,7 @@ const MAX_SIZE = 1024 * 1024;
 /** A Reed-Solomon code over GF(256) has no more shares. */
 const MAX_NODES = 255;
 const DEFAULT_K = 6;
-const DEFAULT_NODES = Array.from({ length: 12 }, (_, index) =>
-  join("storage", `node-${String(index + 1).padStart(2, "0")}.db`),
-);
+const DEFAULT_NODES = localNodes(12);
 
 export interface Settings {
   /** A SQLite file's path or a PostgreSQL URL, as is each node. */
@@ -57,6 +55,17 @@ const settingsFile = z.strictObject(
   },
   "must be a JSON object",
 );
+
+/** Files in the network's own folder. */
+export function localNodes(n: number): string[] {
+  return Array.from({ length: n }, (_, i) => `storage/node-${String(i + 1).padStart(2, "0")}.db`);
+}
+
+/** The text of a settings.json that keeps every database in the network's own folder. */
+export function localSettings(k: number, n: number): string {
+  const settings = { format: FORMAT, version: VERSION, storage: { k, nodes: localNodes(n) } };
+  return `${JSON.stringify(settings, null, 2)}\n`;
+}
 
 /** Without a folder, the network lives in memory. */
 export function readSettings(folder: string | undefined): Settings {

@@ -5,9 +5,10 @@ import { sha256 } from "../../crypto/hash.ts";
 import { concat, fromHex, NO_BYTES, toHex } from "../../platform/bytes.ts";
 import { CardletError } from "../../platform/errors.ts";
 import type { Core } from "./core.ts";
-import { findProvider, type Provider } from "./provider/providers.ts";
-import { findToken } from "./registry.ts";
-import type { TicketRow } from "./schema.ts";
+import { takeAllowance } from "./provider/allowance.ts";
+import { isActive, type Provider, PROVIDER_NAME } from "./provider/providers.ts";
+import { rowLock } from "./provider/row-locks.ts";
+import type { TicketRow } from "./provider/schema.ts";
 import { formatTicket, NONCE_LENGTH, parseTicket, type Ticket } from "./ticket-format.ts";
 
 /** In seconds. */
@@ -15,9 +16,8 @@ export const DEFAULT_TTL = 600;
 const MAX_TTL = 24 * 60 * 60;
 /** For each provider. */
 const MAX_OPEN_TICKETS = 100_000;
-/** Counting takes a while, so a process counts anew only after this many tickets. */
-const COUNT_EVERY = 500;
-const allowances = new WeakMap<object, Map<string, number>>();
+/** Of those, how many one token may have asked for itself. */
+const MAX_TICKETS_OF_TOKEN = 1000;
 
 export interface Terms {
   readonly ttl?: number | undefined;
@@ -31,11 +31,9 @@ export interface Holder {
   readonly sessionKey: Uint8Array;
 }
 
-export interface SignIn {
-  readonly userId: Uint8Array;
+export interface SignIn extends Holder {
   /** What the user really did. */
   readonly flags: string;
-  readonly sessionKey: Uint8Array | undefined;
 }
 
 export interface OpenTicket extends Ticket {
@@ -43,34 +41,152 @@ export interface OpenTicket extends Ticket {
   readonly row: TicketRow;
 }
 
-/** With `holder`, the ticket is born authenticated. */
+export interface Issued {
+  readonly ticket: string;
+  readonly ttl: number;
+}
+
+/** With `holder`, a token asks for the ticket, which is born authenticated. */
 export async function issueTicket(
+  core: Core,
+  provider: Provider,
+  terms: Terms,
+  holder?: Holder,
+): Promise<Issued> {
+  if (holder === undefined) return insertTicket(core, provider, terms);
+  if (!(await isActive(core, provider))) {
+    throw new CardletError("unknown-provider", "the provider has been revoked", {
+      hint: "Ask the network's operator.",
+    });
+  }
+  return insertTicket(core, provider, terms, holder, await admitRequester(core, provider, holder));
+}
+
+export async function findUnusedTicket(core: Core, text: string): Promise<OpenTicket> {
+  const ticket = await findTicket(core, text);
+  if (ticket.row.holder !== null) throw alreadyUsed();
+  return ticket;
+}
+
+/** Only the first sign-in takes a ticket, also when two race. */
+export async function authenticateTicket(
+  core: Core,
+  ticket: OpenTicket,
+  holder: Holder,
+): Promise<void> {
+  // The terminal may have paused since the ticket was found.
+  if (!(await isActive(core, ticket.issuedTo))) throw unknownTicket();
+  ensureFresh(core, ticket.row);
+  const { numUpdatedRows } = await core.db
+    .updateTable("tickets")
+    .set({ holder: seal(core, ticket.nonce, holder) })
+    .where("nonce_hash", "=", ticket.row.nonce_hash)
+    .where("holder", "is", null)
+    .executeTakeFirst();
+  if (numUpdatedRows !== 1n) throw alreadyUsed();
+}
+
+/** Who signed in. In a transaction, the ticket stays open and its token active until that ends. */
+export async function redeemTicket(
+  core: Core,
+  provider: Provider,
+  text: string,
+  required = "",
+): Promise<SignIn> {
+  const { row, nonce, flags } = await findTicket(core, text);
+  if (row.sp_id !== toHex(provider.spId)) throw refused("foreign-ticket", "is another provider's");
+  const opened =
+    row.holder === null ? undefined : decrypt(keyOf(core, nonce), fromHex(row.holder), NO_BYTES);
+  if (opened === undefined) {
+    throw new CardletError("not-authenticated", "no token has signed in with the ticket yet", {
+      hint: "Ask again once the user has.",
+    });
+  }
+  const tokenId = toHex(opened.subarray(48));
+  const token = await core.db
+    .selectFrom("tokens")
+    .select("status")
+    .where("token_id", "=", tokenId)
+    .$call(rowLock(core, "share"))
+    .executeTakeFirst();
+  if (token?.status !== "active") {
+    throw refused("revoked-token", "was used by a token that has since been revoked");
+  }
+  const lacking = Array.from(required).find((flag) => !flags.includes(flag));
+  if (lacking !== undefined) {
+    throw refused("flags-missing", `lacks the ${lacking === "p" ? "access code" : "session key"}`);
+  }
+  return { userId: opened.slice(0, 16), sessionKey: opened.slice(16, 48), tokenId, flags };
+}
+
+/** A new ticket in place of an authenticated one, which ends. `core.db` is a transaction. */
+export async function replaceTicket(
+  core: Core,
+  provider: Provider,
+  text: string,
+  { ttl, flags: required }: Terms,
+): Promise<Issued> {
+  const signIn = await redeemTicket(core, provider, text, required);
+  await closeTicket(core, text);
+  return insertTicket(core, provider, { ttl, flags: signIn.flags }, signIn);
+}
+
+/** In the transaction that redeemed it, so that of two callers one is refused. */
+export async function closeTicket(core: Core, text: string): Promise<void> {
+  await core.db
+    .deleteFrom("tickets")
+    .where("nonce_hash", "=", toHex(sha256(parseTicket(text).nonce)))
+    .execute();
+}
+
+async function insertTicket(
   core: Core,
   provider: Provider,
   { ttl: wanted = DEFAULT_TTL, flags = "" }: Terms,
   holder?: Holder,
-): Promise<{ ticket: string; ttl: number }> {
+  requester?: string,
+): Promise<Issued> {
   if (!Number.isInteger(wanted) || wanted < 1) {
     throw new CardletError("bad-request", "ttl must be a whole number of seconds, 1 or more");
   }
+  if (!(await takeAllowance(core, "tickets", provider.spId, MAX_OPEN_TICKETS))) {
+    const message = `the provider has ${MAX_OPEN_TICKETS} open tickets, the limit`;
+    throw new CardletError("too-many-tickets", message, {
+      hint: "Close tickets with finalize, or ask for a shorter ttl.",
+    });
+  }
   const ttl = Math.min(wanted, MAX_TTL);
-  const spId = toHex(provider.spId);
-  await makeRoom(core, spId);
   const nonce = core.random(NONCE_LENGTH);
-  const row = {
-    nonce_hash: toHex(sha256(nonce)),
-    sp_id: spId,
-    flags,
-    expires_at: core.clock() + ttl * 1000,
-  };
   await core.db
     .insertInto("tickets")
-    .values({ ...row, holder: holder ? seal(core, nonce, holder) : null })
+    .values({
+      nonce_hash: toHex(sha256(nonce)),
+      sp_id: toHex(provider.spId),
+      flags,
+      expires_at: core.clock() + ttl * 1000,
+      holder: holder && seal(core, nonce, holder),
+      requester,
+    })
     .execute();
-  return {
-    ticket: formatTicket({ provider: provider.name, flags, nonce, node: nodeOf(core) }),
-    ttl,
-  };
+  const ticket = formatTicket({ provider: provider.name, flags, nonce, node: nodeOf(core) });
+  return { ticket, ttl };
+}
+
+/** Keeps one token from using up a provider's tickets. Gives the name that its tickets go by. */
+async function admitRequester(core: Core, { spId }: Provider, holder: Holder): Promise<string> {
+  const parts = concat(spId, holder.userId, fromHex(holder.tokenId));
+  const requester = toHex(core.master.derive("ticket-requester", parts));
+  const { open } = await core.db
+    .selectFrom("tickets")
+    .select((select) => select.fn.countAll<number>().as("open"))
+    .where("requester", "=", requester)
+    .where("expires_at", ">", core.clock())
+    .executeTakeFirstOrThrow();
+  if (open < MAX_TICKETS_OF_TOKEN) return requester;
+  const message = `the token has ${MAX_TICKETS_OF_TOKEN} open tickets for this provider, the limit`;
+  throw new CardletError("too-many-tickets", message, {
+    hint: "Use one of them, or wait ten minutes.",
+  });
 }
 
 /** A live ticket, whose provider and flags are as the network issued them. */
@@ -83,131 +199,24 @@ async function findTicket(core: Core, text: string): Promise<OpenTicket> {
   }
   const row = await core.db
     .selectFrom("tickets")
-    .selectAll()
+    .innerJoin("providers", "providers.sp_id", "tickets.sp_id")
+    .selectAll("tickets")
+    .select("name")
     .where("nonce_hash", "=", toHex(sha256(ticket.nonce)))
+    .where("revoked_at", "is", null)
+    .$call(rowLock(core, "update of tickets"))
     .executeTakeFirst();
-  const issuedTo = row && (await findProvider(core.db, ticket.provider));
-  if (!row || !issuedTo || toHex(issuedTo.spId) !== row.sp_id || ticket.flags !== row.flags) {
-    throw refused(
-      "unknown-ticket",
-      "is unknown: closed, expired, altered, or of a revoked provider",
-    );
-  }
-  if (core.clock() >= row.expires_at) throw refused("expired-ticket", "has expired");
-  return { ...ticket, issuedTo, row };
+  if (row?.flags !== ticket.flags || !isNameOf(row, ticket.provider)) throw unknownTicket();
+  ensureFresh(core, row);
+  return { ...ticket, issuedTo: { spId: fromHex(row.sp_id), name: row.name }, row };
 }
 
-export async function findUnusedTicket(core: Core, text: string): Promise<OpenTicket> {
-  const ticket = await findTicket(core, text);
-  if (ticket.row.holder !== null) throw alreadyUsed();
-  return ticket;
+function isNameOf({ name }: { name: string }, given: string): boolean {
+  return PROVIDER_NAME.test(given) && given.toLowerCase() === name.toLowerCase();
 }
 
-/** Only the first sign-in takes a ticket, also when two race. */
-export async function authenticateTicket(
-  core: Core,
-  { row, nonce }: OpenTicket,
-  holder: Holder,
-): Promise<void> {
-  const { numUpdatedRows } = await core.db
-    .updateTable("tickets")
-    .set({ holder: seal(core, nonce, holder) })
-    .where("nonce_hash", "=", row.nonce_hash)
-    .where("holder", "is", null)
-    .executeTakeFirst();
-  if (numUpdatedRows !== 1n) throw alreadyUsed();
-}
-
-export async function redeemTicket(
-  core: Core,
-  provider: Provider,
-  text: string,
-  required = "",
-): Promise<SignIn> {
-  const { holder, flags } = await redeem(core, provider, text, required);
-  return {
-    userId: holder.userId,
-    flags,
-    sessionKey: flags.includes("s") ? holder.sessionKey : undefined,
-  };
-}
-
-/** A new ticket in place of an authenticated one, which ends. */
-export async function replaceTicket(
-  core: Core,
-  provider: Provider,
-  text: string,
-  { ttl, flags: required = "" }: Terms,
-): Promise<{ ticket: string; ttl: number }> {
-  const { holder, flags } = await redeem(core, provider, text, required);
-  const next = await issueTicket(core, provider, { ttl, flags }, holder);
-  if (await closeTicket(core, text)) return next;
-  // Another request replaced it first.
-  await closeTicket(core, next.ticket);
-  throw refused("unknown-ticket", "has been closed");
-}
-
-/** Gives whether it was still there. */
-export async function closeTicket(core: Core, text: string): Promise<boolean> {
-  const { numDeletedRows } = await core.db
-    .deleteFrom("tickets")
-    .where("nonce_hash", "=", toHex(sha256(parseTicket(text).nonce)))
-    .executeTakeFirst();
-  return numDeletedRows === 1n;
-}
-
-async function redeem(
-  core: Core,
-  provider: Provider,
-  text: string,
-  required: string,
-): Promise<{ holder: Holder; flags: string }> {
-  const { row, nonce, flags } = await findTicket(core, text);
-  if (row.sp_id !== toHex(provider.spId)) throw refused("foreign-ticket", "is another provider's");
-  const opened =
-    row.holder === null ? undefined : decrypt(keyOf(core, nonce), fromHex(row.holder), NO_BYTES);
-  if (opened === undefined) {
-    throw new CardletError("not-authenticated", "no token has signed in with the ticket yet", {
-      hint: "Ask again once the user has.",
-    });
-  }
-  const holder = {
-    userId: opened.slice(0, 16),
-    sessionKey: opened.slice(16, 48),
-    tokenId: toHex(opened.subarray(48)),
-  };
-  if ((await findToken(core.db, holder.tokenId))?.status !== "active") {
-    throw refused("revoked-token", "was used by a token that has since been revoked");
-  }
-  const lacking = Array.from(required).find((flag) => !flags.includes(flag));
-  if (lacking !== undefined) {
-    throw refused("flags-missing", `lacks the ${lacking === "p" ? "access code" : "session key"}`);
-  }
-  return { holder, flags };
-}
-
-async function makeRoom({ db, clock }: Core, spId: string): Promise<void> {
-  const left = allowances.get(db) ?? new Map<string, number>();
-  allowances.set(db, left);
-  if ((left.get(spId) ?? 0) <= 0) {
-    await db.deleteFrom("tickets").where("expires_at", "<=", clock()).execute();
-    const { open } = await db
-      .selectFrom("tickets")
-      .select((select) => select.fn.countAll<number>().as("open"))
-      .where("sp_id", "=", spId)
-      .executeTakeFirstOrThrow();
-    if (open >= MAX_OPEN_TICKETS) {
-      throw new CardletError(
-        "too-many-tickets",
-        `the provider has ${MAX_OPEN_TICKETS} open tickets, the limit`,
-        {
-          hint: "Close tickets with finalize, or ask for a shorter ttl.",
-        },
-      );
-    }
-    left.set(spId, Math.min(COUNT_EVERY, MAX_OPEN_TICKETS - open));
-  }
-  left.set(spId, (left.get(spId) ?? 0) - 1);
+function ensureFresh({ clock }: Core, { expires_at }: TicketRow): void {
+  if (clock() >= expires_at) throw refused("expired-ticket", "has expired");
 }
 
 function seal(core: Core, nonce: Uint8Array, { userId, sessionKey, tokenId }: Holder): string {
@@ -228,6 +237,11 @@ function keyOf({ master }: Core, nonce: Uint8Array): Uint8Array {
 /** All front ends of a network share their tickets, so they go by one name. */
 function nodeOf({ master }: Core): string {
   return `cardlet-${master.checkValue.slice(0, 8).toLowerCase()}`;
+}
+
+function unknownTicket(): CardletError {
+  const cause = "is unknown: closed, expired, altered, or of a revoked provider";
+  return refused("unknown-ticket", cause);
 }
 
 function alreadyUsed(): CardletError {

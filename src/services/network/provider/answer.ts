@@ -12,6 +12,8 @@ export const CONTENT_TYPE = {
 export interface Success {
   readonly data: Uint8Array | string | null;
   readonly ttl?: number;
+  /** For the provider's own operator. */
+  readonly warning?: string;
 }
 
 export function encodeSuccess(format: Format, { data, ...rest }: Success): Buffer {

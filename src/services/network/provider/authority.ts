@@ -3,9 +3,12 @@ import { type Authority, createAuthority } from "../../../crypto/certificates.ts
 import { KeyPair } from "../../../crypto/p256.ts";
 import { NO_BYTES, toHex } from "../../../platform/bytes.ts";
 import { sha256 } from "../../../crypto/hash.ts";
+import { DAY, systemClock } from "../../../platform/clock.ts";
 import type { Core } from "../core.ts";
 
-/** TLS knows a root by its name and key, so its certificate can be made anew each time. */
+const LIFE = 100 * 365 * DAY;
+
+/** TLS knows a root by its name and key, so its certificate is made anew, and never runs out. */
 export function providerAuthority({ master }: Core): Promise<Authority> {
   const key = new KeyPair(master.derive("provider-ca", NO_BYTES));
   return createAuthority({
@@ -13,6 +16,6 @@ export function providerAuthority({ master }: Core): Promise<Authority> {
     key,
     serial: Uint8Array.of(1),
     notBefore: Date.UTC(2020, 0, 1),
-    notAfter: Date.UTC(2120, 0, 1),
+    notAfter: systemClock() + LIFE,
   });
 }

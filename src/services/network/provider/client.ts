@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { copy } from "../../../platform/bytes.ts";
 import { CardletError } from "../../../platform/errors.ts";
+import { printable } from "../../../platform/text.ts";
 import { jsonClient, type JsonClient } from "../../http/client.ts";
 
 export interface ProviderClientOptions {
@@ -29,6 +30,11 @@ interface Finalize {
   readonly finalize?: boolean;
 }
 
+interface Owned {
+  /** Tells takers of a lock apart that share a sign-in, or have none. Only the taker releases it. */
+  readonly owner?: Bytes;
+}
+
 /** Room for the largest container in base64. */
 const MAX_ANSWER = 16 * 1024 * 1024;
 
@@ -38,6 +44,7 @@ const refusal = z.object({
   code: z.string().default("refused"),
 });
 const done = z.object({ result: z.literal(true) });
+const warned = z.object({ warning: z.string().max(500).optional() });
 const text = done.extend({ data: z.string() });
 const issued = text
   .extend({ ttl: z.number() })
@@ -50,6 +57,7 @@ const content = bytes.or(done.extend({ data: z.null() }).transform(() => undefin
 /** Times are in seconds. A refusal is a CardletError with the server's code. */
 export class ProviderClient {
   readonly #http: JsonClient;
+  #warned = false;
 
   constructor({ url, ...tls }: ProviderClientOptions) {
     this.#http = jsonClient(url, { ...tls, maxAnswer: MAX_ANSWER });
@@ -79,27 +87,31 @@ export class ProviderClient {
   /** Undefined if it was never written. `lock` first takes the container's lock for that long. */
   read(
     ticket: string,
-    options: Finalize & { container?: Bytes; lock?: number } = {},
+    options: Finalize & Owned & { container?: Bytes; lock?: number } = {},
   ): Promise<Uint8Array | undefined> {
-    const { container, lock, finalize } = options;
-    return this.#call("read", content, { ticket, container, finalize, ...locking(lock) });
+    const { container, lock, owner, finalize } = options;
+    return this.#call("read", content, { ticket, container, owner, finalize, ...locking(lock) });
   }
 
   async write(
     ticket: string,
     data: Bytes,
-    options: Finalize & { container?: Bytes; unlock?: boolean } = {},
+    options: Finalize & Owned & { container?: Bytes; unlock?: boolean } = {},
   ): Promise<void> {
-    const { container, unlock, finalize } = options;
-    await this.#call("write", done, { ticket, data, container, unlock, finalize });
+    const { container, unlock, owner, finalize } = options;
+    await this.#call("write", done, { ticket, data, container, unlock, owner, finalize });
   }
 
-  async lock(ticket: string, lockid: Bytes, seconds: number): Promise<void> {
-    await this.#call("lock", done, { ticket, lockid, to: seconds });
+  async lock(ticket: string, lockid: Bytes, seconds: number, { owner }: Owned = {}): Promise<void> {
+    await this.#call("lock", done, { ticket, lockid, to: seconds, owner });
   }
 
-  async unlock(ticket: string, lockid: Bytes, { finalize }: Finalize = {}): Promise<void> {
-    await this.#call("unlock", done, { ticket, lockid, finalize });
+  async unlock(
+    ticket: string,
+    lockid: Bytes,
+    { owner, finalize }: Finalize & Owned = {},
+  ): Promise<void> {
+    await this.#call("unlock", done, { ticket, lockid, owner, finalize });
   }
 
   /** Gives the PFID of a new container that belongs to the provider alone. */
@@ -107,24 +119,31 @@ export class ProviderClient {
     return (await this.#call("sp/create", text, { data })).data;
   }
 
-  spRead(pfid: string, { lock }: { lock?: number } = {}): Promise<Uint8Array | undefined> {
-    return this.#call("sp/read", content, { pfid, ...locking(lock) });
+  spRead(
+    pfid: string,
+    { lock, owner }: Owned & { lock?: number } = {},
+  ): Promise<Uint8Array | undefined> {
+    return this.#call("sp/read", content, { pfid, owner, ...locking(lock) });
   }
 
-  async spWrite(pfid: string, data: Bytes, { unlock }: { unlock?: boolean } = {}): Promise<void> {
-    await this.#call("sp/write", done, { pfid, data, unlock });
+  async spWrite(
+    pfid: string,
+    data: Bytes,
+    { unlock, owner }: Owned & { unlock?: boolean } = {},
+  ): Promise<void> {
+    await this.#call("sp/write", done, { pfid, data, unlock, owner });
   }
 
   async spRemove(pfid: string): Promise<void> {
     await this.#call("sp/remove", done, { pfid });
   }
 
-  async spLock(lockid: Bytes, seconds: number): Promise<void> {
-    await this.#call("sp/lock", done, { lockid, to: seconds });
+  async spLock(lockid: Bytes, seconds: number, { owner }: Owned = {}): Promise<void> {
+    await this.#call("sp/lock", done, { lockid, to: seconds, owner });
   }
 
-  async spUnlock(lockid: Bytes): Promise<void> {
-    await this.#call("sp/unlock", done, { lockid });
+  async spUnlock(lockid: Bytes, { owner }: Owned = {}): Promise<void> {
+    await this.#call("sp/unlock", done, { lockid, owner });
   }
 
   close(): Promise<void> {
@@ -139,6 +158,11 @@ export class ProviderClient {
     const answer = await this.#http.post(`/${route}.json`, Object.fromEntries(fields));
     const refused = refusal.safeParse(answer).data;
     if (refused !== undefined) throw new CardletError(refused.code, refused.data);
+    const warning = this.#warned ? undefined : warned.safeParse(answer).data?.warning;
+    if (warning !== undefined) {
+      this.#warned = true;
+      process.emitWarning(printable(warning), "CardletWarning");
+    }
     const parsed = schema.safeParse(answer);
     if (parsed.success) return parsed.data;
     throw new CardletError("bad-answer", `${this.#http.origin} does not speak the provider API`, {

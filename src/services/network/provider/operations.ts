@@ -4,33 +4,27 @@ import { CardletError } from "../../../platform/errors.ts";
 import type { Core } from "../core.ts";
 import { type ContainerId, type Containers, MAX_CONTAINER_SIZE } from "../storage/containers.ts";
 import { parseFlags } from "../ticket-format.ts";
-import {
-  closeTicket,
-  DEFAULT_TTL,
-  issueTicket,
-  redeemTicket,
-  replaceTicket,
-  type SignIn,
-  type Terms,
-} from "../tickets.ts";
+import { DEFAULT_TTL, issueTicket, replaceTicket, type SignIn, type Terms } from "../tickets.ts";
 import type { Success } from "./answer.ts";
-import { acquireLock, DEFAULT_LOCK_SECONDS, releaseLock } from "./locks.ts";
+import { acquireLock, DEFAULT_LOCK_SECONDS, type Lock, releaseLock } from "./locks.ts";
 import { badParameter, type Parameters } from "./parameters.ts";
-import type { Provider } from "./providers.ts";
+import { type Permit, providerPermit, ticketPermit } from "./permit.ts";
+import type { Caller } from "./providers.ts";
 
 export interface Call {
   readonly core: Core;
   readonly containers: Containers;
-  readonly provider: Provider;
+  readonly provider: Caller;
   readonly params: Parameters;
 }
 
 type Operation = (call: Call) => Promise<Success>;
 /** Finds the container or the lock that a call names. */
 type Locate = (call: Call, owner: Uint8Array) => ContainerId;
-type Act = (call: Call, target: ContainerId) => Promise<Success>;
+type Act = (call: Call, target: Lock, permit: Permit<unknown>) => Promise<Success>;
 
 const MAX_NAME = 16;
+const MAX_LOCK_OWNER = 64;
 const PUID_LENGTH = 16;
 const OWNER_LENGTH = 16;
 /** 96 random bits as 16 characters, so that a PFID also fits where a lock is named. */
@@ -56,14 +50,17 @@ export const operations: Readonly<Record<string, Operation>> = {
 };
 
 async function get({ core, provider, params }: Call): Promise<Success> {
-  const { ticket, ttl } = await issueTicket(core, provider, terms(params));
+  const permit = providerPermit(core, provider);
+  const { ticket, ttl } = await permit.last((tx) => issueTicket(tx, provider, terms(params)));
   return { data: ticket, ttl };
 }
 
 /** The old ticket ends with or without `finalize`. */
 async function put({ core, provider, params }: Call): Promise<Success> {
   const old = params.required("ticket");
-  const { ticket, ttl } = await replaceTicket(core, provider, old, terms(params));
+  const { ticket, ttl } = await providerPermit(core, provider).last((tx) =>
+    replaceTicket(tx, provider, old, terms(params)),
+  );
   return { data: ticket, ttl };
 }
 
@@ -77,7 +74,7 @@ function puid({ core, provider }: Call, { userId }: SignIn): Success {
 }
 
 function sessionKey(_call: Call, signIn: SignIn): Success {
-  if (signIn.sessionKey !== undefined) return { data: signIn.sessionKey };
+  if (signIn.flags.includes("s")) return { data: signIn.sessionKey };
   throw new CardletError("no-session-key", "this sign-in has no session key", {
     hint: "Ask for the ticket with the flag s in auth_type.",
   });
@@ -88,68 +85,96 @@ function clientKey(): never {
   throw new CardletError("unsupported", message, { hint: "Keep the key in a container." });
 }
 
-async function read(call: Call, target: ContainerId): Promise<Success> {
+async function read(call: Call, target: Lock, permit: Permit<unknown>): Promise<Success> {
   const locking = call.params.flag("lock");
-  if (locking) await lock(call, target);
+  if (locking) await permit.step((tx) => acquireLock(tx, target, lockTime(call)));
   try {
-    return { data: (await call.containers.read(target)) ?? null };
+    const data = (await call.containers.read(target.id)) ?? null;
+    return await permit.answer(() => ({ data }));
   } catch (error) {
     if (locking) await releaseLock(call.core, target);
     throw error;
   }
 }
 
-async function write({ core, containers, params }: Call, target: ContainerId): Promise<Success> {
+async function write(call: Call, target: Lock, permit: Permit<unknown>): Promise<Success> {
+  const { core, containers, params } = call;
   const unlocking = params.flag("unlock");
-  await containers.write(target, params.bytes("data", MAX_CONTAINER_SIZE));
-  if (!unlocking || (await releaseLock(core, target))) return DONE;
+  const outcome = { guarded: true };
+  await containers.write(target.id, params.bytes("data", MAX_CONTAINER_SIZE), async (db) => {
+    const tx = { ...core, db };
+    await permit.check(tx);
+    outcome.guarded = !unlocking || (await releaseLock(tx, target)) === "released";
+    if (outcome.guarded) await permit.spend(tx);
+  });
+  if (outcome.guarded) return DONE;
   // As the SDKs document it: the write stands, and the caller learns that it was not guarded.
   throw new CardletError("not-locked", "the data was written, but its lock was no longer held", {
     hint: "Another write may have come between. Lock for longer.",
   });
 }
 
-async function remove({ containers }: Call, target: ContainerId): Promise<Success> {
-  await containers.remove(target);
+async function remove(call: Call, target: Lock, permit: Permit<unknown>): Promise<Success> {
+  await call.containers.remove(target.id, (db) => permit.check({ ...call.core, db }));
   return DONE;
 }
 
-async function lock({ core, params }: Call, target: ContainerId): Promise<Success> {
-  await acquireLock(core, target, params.seconds("to", DEFAULT_LOCK_SECONDS));
+async function lock(call: Call, target: Lock, permit: Permit<unknown>): Promise<Success> {
+  await permit.last((tx) => acquireLock(tx, target, lockTime(call)));
   return DONE;
 }
 
-async function unlock({ core }: Call, target: ContainerId): Promise<Success> {
-  await releaseLock(core, target);
-  return DONE;
+function unlock(_call: Call, target: Lock, permit: Permit<unknown>): Promise<Success> {
+  return permit.last(async (tx) => {
+    if ((await releaseLock(tx, target)) !== "another's") return DONE;
+    throw new CardletError("not-locked", "the lock is held by another, and stays so", {
+      hint: "Release a lock with the sign-in and the owner that took it, before it runs out.",
+    });
+  });
+}
+
+function lockTime({ params }: Call): number {
+  return params.seconds("to", DEFAULT_LOCK_SECONDS);
 }
 
 async function create(call: Call): Promise<Success> {
   const { core, containers, provider, params } = call;
   const pfid = Buffer.from(core.random(12)).toString("base64url");
-  const target = { owner: providerAsOwner(call), provider: provider.spId, name: utf8(pfid) };
-  await containers.write(target, params.bytes("data", MAX_CONTAINER_SIZE));
+  const id = { owner: providerAsOwner(call), provider: provider.spId, name: utf8(pfid) };
+  const permit = providerPermit(core, provider);
+  const data = params.bytes("data", MAX_CONTAINER_SIZE);
+  await containers.write(id, data, (db) => permit.check({ ...core, db }));
   return { data: pfid };
 }
 
-/** A refused call leaves its ticket open, so that it can be made again. */
-function signedIn(run: (call: Call, signIn: SignIn) => Success | Promise<Success>): Operation {
+function permitOf({ core, provider, params }: Call): Permit<SignIn> {
+  return ticketPermit(core, provider, {
+    ticket: params.required("ticket"),
+    finalize: params.flag("finalize"),
+    flags: parseFlags(params.text("auth_type")),
+  });
+}
+
+function signedIn(tell: (call: Call, signIn: SignIn) => Success): Operation {
+  return (call) => permitOf(call).answer((signIn) => tell(call, signIn));
+}
+
+/** A sign-in owns its locks. Its session key names it, since that outlasts a `put`. */
+function ofUser(locate: Locate, act: Act): Operation {
   return async (call) => {
-    const { core, provider, params } = call;
-    const [ticket, finalize] = [params.required("ticket"), params.flag("finalize")];
-    const flags = parseFlags(params.text("auth_type"));
-    const answer = await run(call, await redeemTicket(core, provider, ticket, flags));
-    if (finalize) await closeTicket(core, ticket);
-    return answer;
+    const permit = permitOf(call);
+    const { userId, sessionKey } = await permit.check(call.core);
+    const taker = concat(sessionKey, call.params.bytes("owner", MAX_LOCK_OWNER));
+    return act(call, { id: locate(call, userId), taker }, permit);
   };
 }
 
-function ofUser(locate: Locate, act: Act): Operation {
-  return signedIn((call, { userId }) => act(call, locate(call, userId)));
-}
-
 function ofProvider(locate: Locate, act: Act): Operation {
-  return (call) => act(call, locate(call, providerAsOwner(call)));
+  return (call) => {
+    const taker = call.params.bytes("owner", MAX_LOCK_OWNER);
+    const target = { id: locate(call, providerAsOwner(call)), taker };
+    return act(call, target, providerPermit(call.core, call.provider));
+  };
 }
 
 /** Stands where a UserID does, and like it is in no database. */

@@ -11,9 +11,14 @@ import { fromHex, toHex } from "../../../platform/bytes.ts";
 import { DAY, systemClock } from "../../../platform/clock.ts";
 import { CardletError } from "../../../platform/errors.ts";
 import { validity } from "../../authority-file.ts";
+import { inTransaction } from "../../database/database.ts";
 import type { Core } from "../core.ts";
+import { DEFAULT_QUOTA, usageOf } from "../storage/quota.ts";
 import { providerAuthority } from "./authority.ts";
+import { expiresSoon } from "./expiry.ts";
 import { fingerprint, type Provider, PROVIDER_NAME } from "./providers.ts";
+import { excludeCalls } from "./row-locks.ts";
+import type { ProviderRow } from "./schema.ts";
 
 const SP_ID_LENGTH = 16;
 const CERTIFICATE_LIFE = 5 * 365 * DAY;
@@ -33,6 +38,10 @@ export interface ProviderEntry {
   readonly spId: string;
   readonly status: "active" | "expired" | "revoked";
   readonly expiresAt: string;
+  readonly expiresSoon: boolean;
+  /** In bytes. */
+  readonly stored: number;
+  readonly quota: number;
 }
 
 export async function addProvider(
@@ -93,39 +102,59 @@ export async function registerProvider(
 }
 
 /** The SpID stays, and with it the PUIDs and containers. The old certificate and any revocation end. */
-export async function renewProvider(
-  { db }: Core,
+export function renewProvider(
+  core: Core,
   { name, fingerprint, expiresAt }: Credentials,
 ): Promise<Provider> {
-  const row = await db
-    .updateTable("providers")
-    .set({ fingerprint, expires_at: expiresAt, revoked_at: null })
-    .where("name_key", "=", name.toLowerCase())
-    .returning(["sp_id", "name"])
-    .executeTakeFirstOrThrow(() => unknownProvider(name));
+  return changeProvider(core, name, { fingerprint, expires_at: expiresAt, revoked_at: null });
+}
+
+export function revokeProvider(core: Core, name: string): Promise<Provider> {
+  return changeProvider(core, name, { revoked_at: core.clock() });
+}
+
+/** In bytes. What the provider stores beyond a lower one stays. */
+export function setQuota(core: Core, name: string, quota: number): Promise<Provider> {
+  return changeProvider(core, name, { quota });
+}
+
+export async function listProviders(core: Core): Promise<ProviderEntry[]> {
+  const rows = await core.db.selectFrom("providers").selectAll().orderBy("name_key").execute();
+  const entries: ProviderEntry[] = [];
+  for (const { name, sp_id, revoked_at, expires_at, quota } of rows) {
+    entries.push({
+      name,
+      spId: sp_id,
+      status: revoked_at !== null ? "revoked" : expires_at < systemClock() ? "expired" : "active",
+      expiresAt: new Date(expires_at).toISOString(),
+      expiresSoon: revoked_at === null && expiresSoon(expires_at),
+      stored: await usageOf(core, fromHex(sp_id)),
+      quota: quota ?? DEFAULT_QUOTA,
+    });
+  }
+  return entries;
+}
+
+/** Calls that are taking effect end first, and every later one sees the change. */
+async function changeProvider(
+  core: Core,
+  name: string,
+  changes: Partial<ProviderRow>,
+): Promise<Provider> {
+  const key = checkName(name).toLowerCase();
+  const row = await inTransaction(core.db, async (db) => {
+    await excludeCalls({ ...core, db });
+    return db
+      .updateTable("providers")
+      .set(changes)
+      .where("name_key", "=", key)
+      .returning(["sp_id", "name"])
+      .executeTakeFirstOrThrow(() => unknownProvider(name));
+  });
   return { spId: fromHex(row.sp_id), name: row.name };
 }
 
-export async function revokeProvider({ db, clock }: Core, name: string): Promise<void> {
-  await db
-    .updateTable("providers")
-    .set((row) => ({ revoked_at: row.fn.coalesce("revoked_at", row.val(clock())) }))
-    .where("name_key", "=", checkName(name).toLowerCase())
-    .returning("sp_id")
-    .executeTakeFirstOrThrow(() => unknownProvider(name));
-}
-
-export async function listProviders({ db }: Core): Promise<ProviderEntry[]> {
-  const rows = await db.selectFrom("providers").selectAll().orderBy("name_key").execute();
-  return rows.map(({ name, sp_id, revoked_at, expires_at }) => ({
-    name,
-    spId: sp_id,
-    status: revoked_at !== null ? "revoked" : expires_at < systemClock() ? "expired" : "active",
-    expiresAt: new Date(expires_at).toISOString(),
-  }));
-}
-
-function checkName(name: string): string {
+export function checkName(name: string): string {
   if (PROVIDER_NAME.test(name)) return name;
   const message =
     "a provider's name has 1 to 64 ASCII letters, digits, dots, hyphens and underscores";

@@ -1,17 +1,21 @@
 // The provider API over HTTP: who calls, with which parameters, and in which format.
 import type { Socket } from "node:net";
-import { type PeerCertificate, TLSSocket } from "node:tls";
+import { TLSSocket } from "node:tls";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import { CardletError } from "../../../platform/errors.ts";
 import type { ErrorAnswer } from "../../http/error-answer.ts";
 import type { App } from "../../http/server.ts";
 import type { Core } from "../core.ts";
 import { CONTENT_TYPE, encodeRefusal, encodeSuccess, type Format } from "./answer.ts";
+import { expiryWarning } from "./expiry.ts";
 import { type Call, operations } from "./operations.ts";
 import { badParameter, type Field, Parameters, parseForm, parseJsonFields } from "./parameters.ts";
-import { findByCertificate, type Provider } from "./providers.ts";
+import { admitProvider, type Caller, expiredCertificate, fingerprint } from "./providers.ts";
 
 type Parts = Pick<Call, "core" | "containers">;
+
+/** Of each connection's certificate, since asking TLS for it is slow. */
+const fingerprints = new WeakMap<Socket, string>();
 
 /** Each format has hooks of its own, and so a scope of its own. */
 export function addProviderRoutes(app: App, parts: Parts): void {
@@ -27,7 +31,7 @@ function serveFormat(api: FastifyInstance, format: Format, { core, containers }:
   api.decorateRequest("provider");
   // For each request, so that a revocation ends open connections too, and before any body is read.
   api.addHook("onRequest", async (request) => {
-    request.setDecorator("provider", await authenticate(core, request.socket));
+    request.setDecorator("provider", await admitProvider(core, certificateOf(request.socket)));
   });
   api.removeContentTypeParser("text/plain");
   api.addContentTypeParser("*", { parseAs: "buffer" }, (_request, body, done) => done(null, body));
@@ -48,28 +52,30 @@ function serveFormat(api: FastifyInstance, format: Format, { core, containers }:
       url: format === "json" ? `/${name}.json` : `/${name}`,
       exposeHeadRoute: false,
       async handler(request) {
-        const provider = request.getDecorator<Provider>("provider");
+        const provider = request.getDecorator<Caller>("provider");
         const query = /\?(.*)/.exec(request.url)?.[1] ?? "";
         const params = new Parameters([...parseForm(query), ...bodyFields(request)]);
-        return encodeSuccess(format, await operation({ core, containers, provider, params }));
+        const answer = await operation({ core, containers, provider, params });
+        return encodeSuccess(format, { ...answer, ...expiryWarning(provider) });
       },
     });
   }
 }
 
-async function authenticate({ db }: Core, socket: Socket): Promise<Provider> {
-  const trusted = socket instanceof TLSSocket && socket.authorized;
-  const { raw }: Partial<PeerCertificate> = trusted ? socket.getPeerCertificate() : {};
-  if (raw === undefined) {
-    const message = "the client certificate is missing, expired or not from this network";
-    throw new CardletError("untrusted-provider", message, {
-      hint: "Use the certificate and key from cardlet network provider add.",
-    });
+function certificateOf(socket: Socket): string {
+  const known = fingerprints.get(socket);
+  if (known !== undefined) return known;
+  const tls = socket instanceof TLSSocket ? socket : undefined;
+  const raw = tls?.authorized === true ? tls.getPeerX509Certificate()?.raw : undefined;
+  if (raw !== undefined) {
+    fingerprints.set(socket, fingerprint(raw));
+    return fingerprint(raw);
   }
-  const provider = await findByCertificate(db, raw);
-  if (provider !== undefined) return provider;
-  throw new CardletError("revoked-provider", "this provider's certificate is revoked", {
-    hint: "Ask the network's operator for a new one.",
+  // Node gives OpenSSL's code here, whatever its types say.
+  if (String(tls?.authorizationError) === "CERT_HAS_EXPIRED") throw expiredCertificate();
+  const message = "the client certificate is missing, not yet valid or not from this network";
+  throw new CardletError("untrusted-provider", message, {
+    hint: "Use the certificate and key from cardlet network provider add.",
   });
 }
 

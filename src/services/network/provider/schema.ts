@@ -10,11 +10,33 @@ export interface ProviderRow {
   fingerprint: string;
   expires_at: number;
   revoked_at: number | null;
+  /** In bytes. Null stands for the default. */
+  quota: number | null;
+}
+
+export interface TicketRow {
+  nonce_hash: string;
+  sp_id: string;
+  flags: string;
+  expires_at: number;
+  /** Who signed in, encrypted under a key from the nonce. */
+  holder: string | null;
+  /** If a token asked for it: a one-way name of that token, for this provider alone. */
+  requester: string | null;
+}
+
+export interface LockRow {
+  id_hash: string;
+  expires_at: number;
+  /** Both are null in a lock of the first version, which anyone may release. */
+  sp_id: string | null;
+  owner: string | null;
 }
 
 export interface ProviderSchema {
   providers: ProviderRow;
-  provider_locks: { id_hash: string; expires_at: number };
+  tickets: TicketRow;
+  provider_locks: LockRow;
 }
 
 export const providerMigration: Migration = async (schema) => {

@@ -1,4 +1,38 @@
 // The second version of the provider side's tables in the registry.
 import type { Migration } from "../../database/database.ts";
 
-export const providerUpgrade: Migration = () => Promise.resolve();
+export const providerUpgrade: Migration = async (schema) => {
+  await schema.alterTable("providers").addColumn("quota", "bigint").execute();
+  await schema.alterTable("containers").addColumn("charge", "integer").execute();
+  await schema
+    .createTable("storage_usage")
+    .addColumn("account", "text", (column) => column.primaryKey())
+    .addColumn("bytes", "bigint", (column) => column.notNull())
+    .execute();
+
+  await schema.alterTable("provider_locks").addColumn("sp_id", "text").execute();
+  await schema.alterTable("provider_locks").addColumn("owner", "text").execute();
+  await schema
+    .createIndex("provider_locks_provider")
+    .on("provider_locks")
+    .column("sp_id")
+    .execute();
+
+  await schema.alterTable("tickets").addColumn("requester", "text").execute();
+  await schema
+    .createIndex("tickets_requester")
+    .on("tickets")
+    .column("requester")
+    .where("requester", "is not", null)
+    .execute();
+
+  await schema
+    .createTable("storage_holds")
+    .addColumn("id", "text", (column) => column.primaryKey())
+    .addColumn("expires_at", "bigint", (column) => column.notNull())
+    .execute();
+  await schema
+    .createTable("retained_versions")
+    .addColumn("version", "text", (column) => column.primaryKey())
+    .execute();
+};

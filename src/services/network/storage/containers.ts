@@ -5,27 +5,27 @@ import { oneWayFunction } from "../../../crypto/one-way-rsa.ts";
 import { utf8 } from "../../../platform/bytes.ts";
 import { CardletError } from "../../../platform/errors.ts";
 import type { Core } from "../core.ts";
+import type { Db } from "../registry.ts";
 import { type ContainerId, loadModulus, locate, type Located } from "./address.ts";
-import { Store, writeQuorum } from "./store.ts";
+import { storageHealth, type StorageHealth } from "./health.ts";
+import { pruneStorage } from "./pruning.ts";
+import { addUsage, chargeFor, ensureQuota } from "./quota.ts";
+import type { ContainerRow } from "./schema.ts";
+import { Store } from "./store.ts";
 
-export type { ContainerId };
+export type { ContainerId, StorageHealth };
 
 export const MAX_CONTAINER_SIZE = 1024 * 1024;
 
-export interface StorageHealth {
-  k: number;
-  n: number;
-  /** The nodes that answer. */
-  up: number;
-  readable: boolean;
-  writable: boolean;
-}
+/** Runs in the transaction that commits a change, and refuses that by throwing. */
+type Alongside = (tx: Db) => Promise<unknown>;
 
 export interface Containers {
   /** The last acknowledged write, or undefined if there is none. */
   read(id: ContainerId): Promise<Uint8Array | undefined>;
-  write(id: ContainerId, data: Uint8Array): Promise<void>;
-  remove(id: ContainerId): Promise<void>;
+  write(id: ContainerId, data: Uint8Array, alongside?: Alongside): Promise<void>;
+  remove(id: ContainerId, alongside?: Alongside): Promise<void>;
+  prune(): Promise<void>;
   health(): Promise<StorageHealth>;
   /** Closes the nodes. The core stays open. */
   close(): Promise<void>;
@@ -52,7 +52,7 @@ export async function openContainers(core: Core): Promise<Containers> {
         },
       );
     },
-    async write(id, data) {
+    async write(id, data, alongside) {
       if (data.length > MAX_CONTAINER_SIZE) {
         const message = `a container holds at most ${MAX_CONTAINER_SIZE} bytes, not ${data.length}`;
         throw new CardletError("too-large", message, {
@@ -60,18 +60,31 @@ export async function openContainers(core: Core): Promise<Containers> {
         });
       }
       const { address, key } = find(id);
-      await store.write(address, pack(encrypt(key, data, utf8(address), core.random), core.random));
+      const packed = pack(encrypt(key, data, utf8(address), core.random), core.random);
+      const charge = chargeFor(data.length);
+      // Only growth is refused, so a provider over its quota can still update what it has.
+      const admit = async (db: Db, old: ContainerRow | undefined): Promise<number> => {
+        const more = charge - (old?.charge ?? 0);
+        const before = old && chargeFor(old.size - (packed.length - data.length));
+        if (charge > (before ?? 0)) await ensureQuota({ ...core, db }, id.provider, more);
+        return more;
+      };
+      // First without a transaction, to spare the nodes a write that would be refused.
+      await admit(core.db, await store.current(address));
+      await store.write(address, packed, async (tx, old) => {
+        await alongside?.(tx);
+        await addUsage({ ...core, db: tx }, id.provider, await admit(tx, old));
+        return { charge };
+      });
     },
-    async remove(id) {
-      await store.remove(find(id).address);
+    async remove(id, alongside) {
+      await store.remove(find(id).address, async (tx, old) => {
+        await alongside?.(tx);
+        await addUsage({ ...core, db: tx }, id.provider, -(old?.charge ?? 0));
+      });
     },
-    async health() {
-      const { k, nodes } = store;
-      const answers = await Promise.allSettled(nodes.map((node) => node.ping()));
-      const up = answers.filter(({ status }) => status === "fulfilled").length;
-      const n = nodes.length;
-      return { k, n, up, readable: up >= k, writable: up >= writeQuorum(k, n) };
-    },
+    prune: () => pruneStorage(store),
+    health: () => storageHealth(store, MAX_CONTAINER_SIZE),
     close: () => store.close(),
   };
 }

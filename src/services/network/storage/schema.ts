@@ -12,12 +12,20 @@ export interface ContainerRow {
   size: number;
   /** The SHA-256 of each of the n shares, joined. */
   checksums: string;
+  /** The bytes that count against its provider's quota. Null if it was written before quotas. */
+  charge: number | null;
 }
 
 export interface StorageSchema {
   containers: ContainerRow;
   /** Versions whose shares are being written. A draft has a time, so it has no address. */
   container_drafts: { version: string; expires_at: number };
+  /** The sum of a provider's charges, under a one-way name of that provider. */
+  storage_usage: { account: string; bytes: number };
+  /** While one lasts, the shares of a version that was current are not erased. */
+  storage_holds: { id: string; expires_at: number };
+  /** Versions whose erasure waits for the holds to end. */
+  retained_versions: { version: string };
 }
 
 export const storageMigration: Migration = async (schema, { blobType }) => {

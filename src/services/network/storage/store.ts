@@ -1,16 +1,19 @@
 // Dispersed values by address, with no key. A version goes from draft to current to garbage and
 // never back, and its shares are written only while it is a draft or current. So shares whose
-// version is neither can be deleted at any time, by any process.
+// version is neither can be deleted by any process, unless a hold puts that off.
 import { mkdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { sha256 } from "../../../crypto/hash.ts";
-import { toHex } from "../../../platform/bytes.ts";
+import { NO_BYTES, toHex } from "../../../platform/bytes.ts";
 import { MINUTE } from "../../../platform/clock.ts";
 import { CardletError } from "../../../platform/errors.ts";
 import { inTransaction } from "../../database/database.ts";
 import type { Core } from "../core.ts";
+import type { Db } from "../registry.ts";
+import { isHeld } from "./holds.ts";
 import { StorageNode } from "./node.ts";
 import { decode, encode } from "./reed-solomon.ts";
+import { Round } from "./round.ts";
 import type { ContainerRow } from "./schema.ts";
 
 const VERSION_LENGTH = 16;
@@ -18,6 +21,13 @@ const CHECKSUM_DIGITS = 64;
 /** After this many milliseconds, repair takes a write for dead, and it can no longer commit. */
 export const DRAFT_LIFETIME = 10 * MINUTE;
 const MAX_READ_ATTEMPTS = 50;
+
+/**
+ * Runs in the transaction that changes a container, with the row before, and may refuse the change.
+ * For a write it gives the new charge, or undefined to leave the container as it is.
+ */
+export type Decision<Verdict> = (tx: Db, old: ContainerRow | undefined) => Promise<Verdict>;
+type WriteDecision = Decision<Pick<ContainerRow, "charge"> | undefined>;
 
 /** The shares that a write must place: k, and half of the spare ones. */
 export function writeQuorum(k: number, n: number): number {
@@ -78,8 +88,7 @@ export class Store {
     });
   }
 
-  /** With `replacing`, it changes nothing unless that version is still current. */
-  async write(address: string, value: Uint8Array, replacing?: string): Promise<void> {
+  async write(address: string, value: Uint8Array, decide: WriteDecision): Promise<void> {
     const { db, clock, random } = this.core;
     const { k, nodes } = this;
     const shares = encode(value, k, nodes.length);
@@ -91,27 +100,65 @@ export class Store {
     try {
       await this.#place(version, shares);
       const row = { address, version, k, n: nodes.length, size: value.length, checksums };
-      garbage = await this.#commit(row, replacing);
+      garbage = await this.#commit(row, decide);
     } catch (error) {
       // A commit whose answer was lost may have happened. If the draft is still there, it has not.
       if (await dropDraft(db, version).catch(() => false)) await this.erase(version);
       throw error;
     }
-    if (garbage !== undefined) await this.erase(garbage);
+    if (garbage !== undefined) await this.retire(garbage);
   }
 
-  async remove(address: string): Promise<void> {
+  async remove(address: string, decide: Decision<void>): Promise<void> {
     const removed = await inTransaction(this.core.db, async (tx) => {
       const row = await this.current(address, tx);
+      await decide(tx, row);
       await tx.deleteFrom("containers").where("address", "=", address).execute();
       return row;
     });
-    if (removed !== undefined) await this.erase(removed.version);
+    if (removed !== undefined) await this.retire(removed.version);
+  }
+
+  /** Erases a version that has ceased to be current, now or after the holds. It never fails. */
+  async retire(version: string): Promise<void> {
+    try {
+      if (!(await isHeld(this.core))) {
+        await this.erase(version);
+        return;
+      }
+      await this.core.db
+        .insertInto("retained_versions")
+        .values({ version })
+        .onConflict((conflict) => conflict.column("version").doNothing())
+        .execute();
+    } catch {
+      // The change has been made all the same, and the next repair removes the shares.
+    }
   }
 
   /** A node that is down keeps its share until the next repair. */
-  async erase(version: string): Promise<void> {
-    await Promise.allSettled(this.nodes.map((node) => node.delete(version)));
+  erase(...versions: string[]): Promise<void> {
+    return new Round().ask(this.nodes, (node) => node.delete(...versions));
+  }
+
+  /** Those that are neither current nor retained, nor drafts that end after `draftsAfter`. */
+  async garbageAmong(versions: readonly string[], draftsAfter = -1): Promise<string[]> {
+    if (versions.length === 0) return [];
+    const among = (table: "containers" | "retained_versions") =>
+      this.core.db.selectFrom(table).select("version").where("version", "in", versions).execute();
+    // In the order of a version's life, so that one that moves on meanwhile is still seen.
+    const live = [
+      ...(await this.core.db
+        .selectFrom("container_drafts")
+        .select("version")
+        .where("version", "in", versions)
+        .where("expires_at", ">", draftsAfter)
+        .execute()),
+      ...(await among("containers")),
+      ...(await among("retained_versions")),
+    ];
+    const kept = new Set(live.map(({ version }) => version));
+    return versions.filter((version) => !kept.has(version));
   }
 
   async close(): Promise<void> {
@@ -121,44 +168,58 @@ export class Store {
   /** Asks only as many nodes as shares are lacking. The first k usually need no decoding. */
   async #gather(row: ContainerRow): Promise<Map<number, Uint8Array>> {
     const shares = new Map<number, Uint8Array>();
+    const lacking = (): number => row.k - shares.size;
     const unasked = [...this.nodes];
-    while (shares.size < row.k && unasked.length > 0) {
-      const asked = unasked.splice(0, row.k - shares.size);
-      for (const answer of await Promise.allSettled(asked.map((node) => node.get(row.version)))) {
-        if (answer.status === "rejected" || answer.value === undefined) continue;
-        const index = shareIndex(row, answer.value, (i) => shares.has(i));
-        if (index !== undefined) shares.set(index, answer.value);
-      }
+    const round = new Round();
+    while (lacking() > 0 && unasked.length > 0) {
+      await round.ask(unasked.splice(0, lacking()), async (node) => {
+        const share = await node.get(row.version);
+        if (share === undefined || lacking() <= 0) return;
+        const index = shareIndex(row, share, (i) => shares.has(i));
+        if (index !== undefined) shares.set(index, share);
+      });
     }
+    await round.waitFor(lacking);
     return shares;
   }
 
+  /** Waits for slow nodes only if the quorum needs them. Otherwise they catch up afterwards. */
   async #place(version: string, shares: readonly Uint8Array[]): Promise<void> {
-    const answers = await Promise.allSettled(
-      shares.map(async (share, index) => this.nodes[index]?.add(version, share)),
-    );
-    const failures = answers.filter((answer) => answer.status === "rejected");
-    const placed = shares.length - failures.length;
     const quorum = writeQuorum(this.k, shares.length);
-    if (placed < quorum) {
-      const message = `only ${placed} of ${shares.length} storage nodes took their share, and a write needs ${quorum}`;
+    const round = new Round();
+    await round.ask(this.nodes, (node, index) => node.add(version, shares[index] ?? NO_BYTES));
+    await round.waitFor(() => quorum - round.successes);
+    for (const late of round.pending) void late.then(() => this.#retireIfGarbage(version));
+    if (round.successes < quorum) {
+      const message = `only ${round.successes} of ${shares.length} storage nodes took their share, and a write needs ${quorum}`;
       throw new CardletError("too-few-nodes", message, {
         hint: "The container is unchanged. Run: cardlet network storage status",
-        cause: failures[0]?.reason,
+        cause: round.failures[0],
       });
     }
   }
 
+  /** A share that comes late may come after its version was erased. */
+  async #retireIfGarbage(version: string): Promise<void> {
+    const garbage = await this.garbageAmong([version]).catch(() => []);
+    if (garbage.length > 0) await this.retire(version);
+  }
+
   /** Gives the version that has become garbage. */
-  #commit(row: ContainerRow, replacing: string | undefined): Promise<string | undefined> {
+  #commit(
+    written: Omit<ContainerRow, "charge">,
+    decide: WriteDecision,
+  ): Promise<string | undefined> {
     return inTransaction(this.core.db, async (tx) => {
-      if (!(await dropDraft(tx, row.version))) {
+      if (!(await dropDraft(tx, written.version))) {
         throw new CardletError("write-expired", "the write took so long that it was given up", {
           hint: "The container is unchanged. Write it again.",
         });
       }
-      const old = await this.current(row.address, tx);
-      if (replacing !== undefined && old?.version !== replacing) return row.version;
+      const old = await this.current(written.address, tx);
+      const verdict = await decide(tx, old);
+      if (verdict === undefined) return written.version;
+      const row = { ...written, charge: verdict.charge };
       await tx
         .insertInto("containers")
         .values(row)
@@ -169,7 +230,7 @@ export class Store {
   }
 }
 
-async function dropDraft(db: Core["db"], version: string): Promise<boolean> {
+async function dropDraft(db: Db, version: string): Promise<boolean> {
   const dropped = db.deleteFrom("container_drafts").where("version", "=", version);
   return (await dropped.executeTakeFirstOrThrow()).numDeletedRows > 0n;
 }

@@ -1,9 +1,12 @@
 // Checks every share against the registry, and repairs. It needs no container's key, and may run
 // beside the front ends.
+import { setImmediate } from "node:timers/promises";
 import { errorMessage } from "../../../platform/errors.ts";
 import type { Core } from "../core.ts";
 import { loadModulus } from "./address.ts";
+import { isHeld } from "./holds.ts";
 import type { StorageNode } from "./node.ts";
+import { dropDeadDrafts, pruneStorage } from "./pruning.ts";
 import { decode, encode } from "./reed-solomon.ts";
 import type { ContainerRow } from "./schema.ts";
 import { shareIndex, Store, writeQuorum } from "./store.ts";
@@ -35,7 +38,7 @@ export interface StorageReport {
 
 export interface SurveyOptions {
   repair?: boolean;
-  progress?: (done: number, total: number) => void;
+  progress?: ((done: number, total: number) => void) | undefined;
 }
 
 interface Watched {
@@ -80,7 +83,7 @@ class Survey {
   async run(): Promise<StorageReport> {
     const {
       k,
-      core: { db, clock },
+      core: { db },
     } = this.#store;
     const n = this.#watched.length;
     const { count } = await db
@@ -95,14 +98,12 @@ class Survey {
       await this.#container(address);
       step();
     }
-    // A writer that is still alive can no longer commit once its draft is gone.
-    if (this.#options.repair) {
-      await db.deleteFrom("container_drafts").where("expires_at", "<=", clock()).execute();
-    }
+    if (this.#options.repair) await dropDeadDrafts(this.#store.core);
     for (const watched of this.#watched) {
       await this.#sweep(watched);
       step();
     }
+    if (this.#options.repair) await pruneStorage(this.#store);
     const nodes = this.#watched.map(({ report }) => report);
     return {
       k,
@@ -123,6 +124,8 @@ class Survey {
         .execute();
       for (const { address } of page) yield address;
       after = page.at(-1)?.address;
+      // SQLite never waits, so a signal would not be heard until the end.
+      await setImmediate();
     }
   }
 
@@ -135,7 +138,7 @@ class Survey {
       const latest = await this.#store.current(address);
       if (latest?.version !== row.version) {
         // Its writer may have erased it before a share was rebuilt.
-        if (this.#options.repair) await this.#store.erase(row.version);
+        if (this.#options.repair) await this.#store.retire(row.version);
         if (!whole || latest === undefined) {
           row = latest;
           continue;
@@ -169,7 +172,9 @@ class Survey {
     if (!this.#fitsSettings(row)) {
       // Only with every node up, so that a container never trades its shares for fewer.
       if (findings.size < n) return;
-      await this.#store.write(row.address, decode(shares, row.k, row.size), row.version);
+      await this.#store.write(row.address, decode(shares, row.k, row.size), (_tx, old) =>
+        Promise.resolve(old?.version === row.version ? old : undefined),
+      );
       this.#repaired.redispersed++;
       return;
     }
@@ -193,42 +198,20 @@ class Survey {
   }
 
   async #sweep(watched: Watched): Promise<void> {
+    const [{ core }, { repair = false }] = [this.#store, this.#options];
     for (let after: string | undefined = ""; after !== undefined;) {
       const from: string = after;
       let page: string[] = [];
       await attempt(watched, async (node) => (page = await node.versions(from, PAGE)));
-      for (const version of await this.#garbageAmong(page)) {
-        const removed =
-          this.#options.repair && (await attempt(watched, (node) => node.delete(version)));
-        if (removed) this.#repaired.removed++;
-        else watched.report.garbage++;
-      }
+      // Repair trusts only the absence of a draft, never its age.
+      const garbage = await this.#store.garbageAmong(page, repair ? undefined : core.clock());
+      const removing = repair && garbage.length > 0 && !(await isHeld(core));
+      if (removing && (await attempt(watched, (node) => node.delete(...garbage)))) {
+        this.#repaired.removed += garbage.length;
+      } else watched.report.garbage += garbage.length;
       after = page.at(-1);
     }
-    if (this.#options.repair) await attempt(watched, (node) => node.vacuum());
-  }
-
-  async #garbageAmong(versions: string[]): Promise<string[]> {
-    if (versions.length === 0) return [];
-    const { db, clock } = this.#store.core;
-    const drafts = db
-      .selectFrom("container_drafts")
-      .select("version")
-      .where("version", "in", versions);
-    // Drafts first: a version that commits between the two queries is then seen by one of them.
-    const live = [
-      // Repair trusts only the absence of a draft, never its age.
-      ...(await (
-        this.#options.repair ? drafts : drafts.where("expires_at", ">", clock())
-      ).execute()),
-      ...(await db
-        .selectFrom("containers")
-        .select("version")
-        .where("version", "in", versions)
-        .execute()),
-    ];
-    const kept = new Set(live.map(({ version }) => version));
-    return versions.filter((version) => !kept.has(version));
+    if (repair) await attempt(watched, (node) => node.vacuum());
   }
 }
 

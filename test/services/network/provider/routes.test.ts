@@ -11,15 +11,7 @@ import {
 import { MAX_CONTAINER_SIZE } from "../../../../src/services/network/storage/containers.ts";
 import { world } from "../../../support/keysets.ts";
 import { refused } from "../../../support/outcomes.ts";
-import { percentEncoded, providerWorld } from "../../../support/provider-api.ts";
-
-const text = async (promise) => Buffer.from(await promise).toString();
-
-async function signedIn(options) {
-  const w = await providerWorld(options);
-  const token = await w.personalized();
-  return { ...w, token, ticket: await w.signIn(token) };
-}
+import { percentEncoded, providerWorld, signedIn, text } from "../../../support/provider-api.ts";
 
 test("a clone has the same PUID and container, and another provider or user has not", async () => {
   const { shop, token, ticket, signIn, provider, cloneOf, personalized } = await signedIn();

@@ -1,14 +1,18 @@
 import { randomBytes } from "node:crypto";
 import { rmSync } from "node:fs";
-import { jest } from "@jest/globals";
 import { pack, unpack } from "../../../../src/crypto/all-or-nothing.ts";
 import { oneWayFunction } from "../../../../src/crypto/one-way-rsa.ts";
 import { loadModulus, locate } from "../../../../src/services/network/storage/address.ts";
 import { MAX_CONTAINER_SIZE } from "../../../../src/services/network/storage/containers.ts";
-import { StorageNode } from "../../../../src/services/network/storage/node.ts";
 import { DRAFT_LIFETIME } from "../../../../src/services/network/storage/store.ts";
 import { surveyStorage } from "../../../../src/services/network/storage/survey.ts";
-import { containerId, FIXTURE_NOTE, openStorage, storageHome } from "../../../support/storage.ts";
+import {
+  containerId,
+  FIXTURE_NOTE,
+  interrupt,
+  openStorage,
+  storageHome,
+} from "../../../support/storage.ts";
 
 const ALL = [...Array(12).keys()];
 const HEALTHY = { healthy: 1, degraded: 0, unreadable: 0 };
@@ -17,19 +21,6 @@ const repair = (core) => surveyStorage(core, { repair: true });
 async function fixture(options = {}) {
   const files = storageHome();
   return { ...files, ...(await openStorage({ home: files.home, ...options })) };
-}
-
-/** Runs `meanwhile` once, just before or after the first call of a node's method. */
-function interrupt(method, when, meanwhile) {
-  const original = StorageNode.prototype[method];
-  const spy = jest.spyOn(StorageNode.prototype, method);
-  let pause;
-  spy.mockImplementation(async function (...args) {
-    const result = when === "after" ? await original.apply(this, args) : undefined;
-    spy.mockRestore();
-    await (pause ??= meanwhile());
-    return when === "after" ? result : original.apply(this, args);
-  });
 }
 
 describe("containers", () => {
