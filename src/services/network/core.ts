@@ -21,7 +21,7 @@ const KEY_CHECK = "master-key-check";
 /** An empty file, written once a registry is bound to the key. It tells a lost one from a first. */
 const HAS_REGISTRY = "has-registry";
 /** All that a sign-in changes, so that each of its three commits takes one sync. */
-const FLEETING = ["tickets", "provider_locks"];
+const FLEETING = ["tickets", "token_tickets", "provider_locks"];
 
 export interface NetworkOptions extends PartyOptions {
   /** The keys of blank tokens. By default, the GlobalPlatform test keys. */

@@ -157,17 +157,20 @@ async function insertTicket(
   }
   const ttl = Math.min(wanted, MAX_TTL);
   const nonce = core.random(NONCE_LENGTH);
+  const nonce_hash = toHex(sha256(nonce));
   await core.db
     .insertInto("tickets")
     .values({
-      nonce_hash: toHex(sha256(nonce)),
+      nonce_hash,
       sp_id: toHex(provider.spId),
       flags,
       expires_at: core.clock() + ttl * 1000,
       holder: holder && seal(core, nonce, holder),
-      requester,
     })
     .execute();
+  if (requester !== undefined) {
+    await core.db.insertInto("token_tickets").values({ nonce_hash, requester }).execute();
+  }
   const ticket = formatTicket({ provider: provider.name, flags, nonce, node: nodeOf(core) });
   return { ticket, ttl };
 }
@@ -177,7 +180,8 @@ async function admitRequester(core: Core, { spId }: Provider, holder: Holder): P
   const parts = concat(spId, holder.userId, fromHex(holder.tokenId));
   const requester = toHex(core.master.derive("ticket-requester", parts));
   const { open } = await core.db
-    .selectFrom("tickets")
+    .selectFrom("token_tickets")
+    .innerJoin("tickets", "tickets.nonce_hash", "token_tickets.nonce_hash")
     .select((select) => select.fn.countAll<number>().as("open"))
     .where("requester", "=", requester)
     .where("expires_at", ">", core.clock())

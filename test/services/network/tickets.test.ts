@@ -28,11 +28,12 @@ test("a sign-in that paused fails if its provider was revoked or its ticket expi
 test("one token cannot use up a provider's tickets", async () => {
   const { core, shop, token, cloneOf, signIn, provider, time } = await signedIn();
   const { ticket } = await token.login({ provider: "shop" });
-  await sql`
-    with recursive n(i) as (select 2 union all select i + 1 from n where i < 1000)
-    insert into tickets (nonce_hash, sp_id, flags, expires_at, requester)
-    select i, sp_id, flags, expires_at, requester from n, tickets where requester is not null
-  `.execute(core.db);
+  const copies = sql`with recursive n(i) as (select 2 union all select i + 1 from n where i < 1000)`;
+  await sql`${copies} insert into tickets select i, sp_id, flags, expires_at, holder
+    from n, tickets natural join token_tickets`.execute(core.db);
+  await sql`${copies} insert into token_tickets select i, requester from n, token_tickets`.execute(
+    core.db,
+  );
   await refused(token.login({ provider: "shop" }), "too-many-tickets");
   await signIn(token);
   await (await cloneOf(token)).login({ provider: "shop" });

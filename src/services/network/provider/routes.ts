@@ -5,7 +5,6 @@ import type { FastifyInstance, FastifyRequest } from "fastify";
 import { CardletError } from "../../../platform/errors.ts";
 import type { ErrorAnswer } from "../../http/error-answer.ts";
 import type { App } from "../../http/server.ts";
-import type { Core } from "../core.ts";
 import { CONTENT_TYPE, encodeRefusal, encodeSuccess, type Format } from "./answer.ts";
 import { expiryWarning } from "./expiry.ts";
 import { type Call, operations } from "./operations.ts";

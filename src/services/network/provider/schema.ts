@@ -21,8 +21,6 @@ export interface TicketRow {
   expires_at: number;
   /** Who signed in, encrypted under a key from the nonce. */
   holder: string | null;
-  /** If a token asked for it: a one-way name of that token, for this provider alone. */
-  requester: string | null;
 }
 
 export interface LockRow {
@@ -36,6 +34,8 @@ export interface LockRow {
 export interface ProviderSchema {
   providers: ProviderRow;
   tickets: TicketRow;
+  /** The tickets that a token asked for, with a one-way name of it for that provider alone. */
+  token_tickets: { nonce_hash: string; requester: string };
   provider_locks: LockRow;
 }
 

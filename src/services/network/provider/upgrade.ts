@@ -18,12 +18,17 @@ export const providerUpgrade: Migration = async (schema) => {
     .column("sp_id")
     .execute();
 
-  await schema.alterTable("tickets").addColumn("requester", "text").execute();
   await schema
-    .createIndex("tickets_requester")
-    .on("tickets")
+    .createTable("token_tickets")
+    .addColumn("nonce_hash", "text", (column) =>
+      column.primaryKey().references("tickets.nonce_hash").onDelete("cascade"),
+    )
+    .addColumn("requester", "text", (column) => column.notNull())
+    .execute();
+  await schema
+    .createIndex("token_tickets_requester")
+    .on("token_tickets")
     .column("requester")
-    .where("requester", "is not", null)
     .execute();
 
   await schema

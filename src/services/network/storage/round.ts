@@ -24,10 +24,10 @@ export class Round {
     const waits = nodes.map((node, index) => {
       const answer: Promise<void> = call(node, index)
         .then(
-          () => void this.#successes++,
-          (error: unknown) => void this.failures.push(error),
+          () => this.#successes++,
+          (error: unknown) => this.failures.push(error),
         )
-        .finally(() => this.#pending.delete(answer));
+        .then(() => void this.#pending.delete(answer));
       this.#pending.add(answer);
       return node.waitBriefly(answer);
     });

@@ -144,7 +144,7 @@ export class Store {
   /** Those that are neither current nor retained, nor drafts that end after `draftsAfter`. */
   async garbageAmong(versions: readonly string[], draftsAfter = -1): Promise<string[]> {
     if (versions.length === 0) return [];
-    const among = (table: "containers" | "retained_versions") =>
+    const among = (table: "containers" | "retained_versions"): Promise<{ version: string }[]> =>
       this.core.db.selectFrom(table).select("version").where("version", "in", versions).execute();
     // In the order of a version's life, so that one that moves on meanwhile is still seen.
     const live = [
