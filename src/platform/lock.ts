@@ -1,6 +1,7 @@
 // A lock between processes that dies with its holder. Node has no flock, so each contender puts
 // an entry named after itself in `<path>.lock/` and then lists the folder: whoever sees no other
-// live entry holds the lock. No entry is ever taken over, so clearing a dead one cannot race.
+// live entry holds the lock, and adds a second entry to say so. Contenders that see only each other
+// step back and try again. No entry is ever taken over, so clearing a dead one cannot race.
 import * as fs from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
@@ -12,13 +13,18 @@ export interface Lock {
   release(): void;
 }
 
+const ASKING = ",asking";
+/** In milliseconds. Only a contender that was stopped halfway takes so long. */
+const PATIENCE = 5000;
+
 /** `name` is the file as the user wrote it, for the message. */
 export function acquireLock(path: string, name: string): Lock {
   const folder = `${path}.lock`;
   const host = encodeURIComponent(hostname());
-  const entry = [process.pid, startTime(process.pid), process.hrtime.bigint(), host].join(",");
+  const held = [process.pid, startTime(process.pid), process.hrtime.bigint(), host].join(",");
+  const asking = held + ASKING;
   const release = (): void => {
-    fs.rmSync(join(folder, entry), { force: true });
+    for (const entry of [held, asking]) fs.rmSync(join(folder, entry), { force: true });
     try {
       fs.rmdirSync(folder);
     } catch {
@@ -26,21 +32,39 @@ export function acquireLock(path: string, name: string): Lock {
     }
   };
 
-  enter(folder, entry);
-  const others = fs.readdirSync(folder).filter((other) => other !== entry);
-  const holder = others.find((other) => isLive(other, host));
-  if (holder !== undefined) {
-    release();
-    const [pid = "", , , where = ""] = holder.split(",");
-    throw new CardletError("locked", `${name} is in use by process ${pid} on ${where}`, {
-      hint:
-        where === host
-          ? "Wait for that process to end, or stop it."
-          : `Wait for that process to end. If it has, remove the folder ${folder}.`,
-    });
+  const deadline = performance.now() + PATIENCE;
+  try {
+    for (;;) {
+      enter(folder, asking);
+      const others = fs.readdirSync(folder).filter((other) => other !== asking);
+      const live = others.filter((other) => isLive(other, host));
+      if (live[0] === undefined) {
+        for (const dead of others) fs.rmSync(join(folder, dead), { force: true, recursive: true });
+        enter(folder, held);
+        return { draft: join(folder, "draft"), release };
+      }
+      const holder = live.find((other) => !other.endsWith(ASKING));
+      if (holder !== undefined || performance.now() > deadline) {
+        throw locked(name, folder, holder ?? live[0], host);
+      }
+      release();
+      // Rivals that waited equally long would meet again.
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, Math.random() * 10);
+    }
+  } catch (error) {
+    if (fs.existsSync(join(folder, asking))) release();
+    throw error;
   }
-  for (const other of others) fs.rmSync(join(folder, other), { force: true, recursive: true });
-  return { draft: join(folder, "draft"), release };
+}
+
+function locked(name: string, folder: string, holder: string, thisHost: string): CardletError {
+  const [pid = "", , , host = ""] = holder.split(",");
+  return new CardletError("locked", `${name} is in use by process ${pid} on ${host}`, {
+    hint:
+      host === thisHost
+        ? "Wait for that process to end, or stop it."
+        : `Wait for that process to end. If it has, remove the folder ${folder}.`,
+  });
 }
 
 function enter(folder: string, entry: string): void {

@@ -11,6 +11,7 @@ import { seededDice } from "./dice.js";
 
 const SELF = fileURLToPath(import.meta.url);
 const CARDS = 12;
+const FILES = 200;
 const INCREMENTS = 100;
 
 const counter = {
@@ -27,6 +28,7 @@ export async function race({ seed, size }) {
   let waits = 0;
   for (let round = 0; round < size; round++) {
     waits += await batches.inTemporaryFolder((folder) => oneCardFile(folder, `${seed}/${round}`));
+    await batches.inTemporaryFolder(newFiles);
     await batches.inTemporaryFolder(oneHome);
   }
   assert.ok(waits > 0, "the processes never met");
@@ -55,6 +57,14 @@ async function oneCardFile(folder, seed) {
   return reports[0].waits + reports[1].waits;
 }
 
+/** Two processes that reach a lock together never both give up. */
+async function newFiles(folder) {
+  const batch = { home: join(folder, "home"), cards: batches.cardPaths(folder, FILES) };
+  const runs = await Promise.all([1, 2].map(() => batches.runBatch(batch, batches.STAGES[0])));
+  const made = runs.flat().filter(({ ok }) => ok);
+  assert.deepEqual(made.map(({ card }) => card).sort(), batch.cards.toSorted());
+}
+
 /** Two batches set a home up with half of the cards each, and then both go for every card. */
 async function oneHome(folder) {
   const [create, prePersonalize, personalize] = batches.STAGES;
@@ -63,8 +73,7 @@ async function oneHome(folder) {
     (await Promise.all(lists.map((cards) => batches.runBatch({ ...batch, cards }, stage)))).flat();
   const { cards } = batch;
 
-  const made = (await together(create, cards, cards)).filter(({ ok }) => ok);
-  assert.deepEqual(made.map(({ card }) => card).sort(), cards.toSorted());
+  await together(create, cards);
   const issued = await together(prePersonalize, cards.slice(0, CARDS / 2), cards.slice(CARDS / 2));
   for (const { error } of issued) assert.equal(error, undefined);
   const entries = await together(personalize, cards, cards.toReversed());

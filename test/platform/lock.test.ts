@@ -47,3 +47,18 @@ test("a dead holder's process number, in use again, does not block", () => {
 test("a lock from another machine is respected", () => {
   expect(() => acquireLock(lockedBy("7,1,1,elsewhere"), "a")).toThrow("process 7 on elsewhere");
 });
+
+test("a process that only asks for the lock at the same moment is outwaited", () => {
+  const path = lockedBy("7,1,1,elsewhere,asking");
+  // The rival steps back while this process does.
+  const { wait } = Atomics;
+  Atomics.wait = () => fs.rmSync(`${path}.lock`, { recursive: true });
+  try {
+    const lock = acquireLock(path, "a");
+    expect(() => acquireLock(path, "a")).toThrow(`in use by process ${process.pid}`);
+    lock.release();
+  } finally {
+    Atomics.wait = wait;
+  }
+  expect(fs.existsSync(`${path}.lock`)).toBe(false);
+});
