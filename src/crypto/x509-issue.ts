@@ -19,7 +19,10 @@ interface Subject {
   readonly name: string;
   readonly serial: Uint8Array;
   readonly notBefore: number;
+  /** It is cut to the issuer's. */
   readonly notAfter: number;
+  /** By default, `notBefore`. */
+  readonly issuedAt?: number;
 }
 
 /** A point on P-256, or any key as the SubjectPublicKeyInfo of a request. */
@@ -83,9 +86,20 @@ export function subjectOf(certificate: Uint8Array): x509.Name {
   return new x509.X509Certificate(new Uint8Array(certificate)).subjectName;
 }
 
+/** Gives the end of an authority's life, and refuses one that is past it. */
+export function ensureCanIssue(certificate: Uint8Array, now: number): number {
+  const { notAfter, subjectName } = new x509.X509Certificate(new Uint8Array(certificate));
+  if (now <= notAfter.getTime()) return notAfter.getTime();
+  const [name = "the authority"] = subjectName.getField("CN");
+  const message = `the certificate of ${name} expired at ${notAfter.toISOString()}, so it can issue nothing`;
+  throw new CardletError("expired-authority", message, {
+    hint: "Check the clock. If it is right, the authority must be renewed or replaced.",
+  });
+}
+
 async function sign(
   issuer: { readonly key: KeyPair; readonly certificate?: Uint8Array },
-  { name, serial, notBefore, notAfter }: Subject,
+  { name, serial, notBefore, notAfter, issuedAt = notBefore }: Subject,
   publicKey: SubjectKey,
   extensions: readonly x509.Extension[],
 ): Promise<Uint8Array> {
@@ -94,6 +108,7 @@ async function sign(
       hint: "Choose another name.",
     });
   }
+  const end = issuer.certificate && ensureCanIssue(issuer.certificate, issuedAt);
   // A bare string would be searched for quotes, escapes and `#`.
   const subject = new x509.Name([{ CN: [{ utf8String: name }] }]);
   const certificate = await x509.X509CertificateGenerator.create({
@@ -101,7 +116,7 @@ async function sign(
     subject,
     issuer: issuer.certificate === undefined ? subject : subjectOf(issuer.certificate),
     notBefore: new Date(notBefore),
-    notAfter: new Date(notAfter),
+    notAfter: new Date(Math.min(notAfter, end ?? notAfter)),
     publicKey: "spki" in publicKey ? new Uint8Array(publicKey.spki) : toSpki(publicKey),
     signingKey: await signingKey(issuer.key),
     signingAlgorithm: ES256,

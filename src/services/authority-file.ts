@@ -30,8 +30,11 @@ const AUTHORITY_FILE = {
 };
 
 /** Starts an hour early, for a peer whose clock is behind. */
-export function validity(now: number, life: number): { notBefore: number; notAfter: number } {
-  return { notBefore: now - HOUR, notAfter: now + life };
+export function validity(
+  now: number,
+  life: number,
+): { notBefore: number; notAfter: number; issuedAt: number } {
+  return { notBefore: now - HOUR, notAfter: now + life, issuedAt: now };
 }
 
 export function createRoot({ now, random, ...subject }: RootOptions): Promise<Authority> {

@@ -12,6 +12,7 @@ import {
 import { KeyPair } from "../../src/crypto/p256.ts";
 import { systemRandom } from "../../src/crypto/random.ts";
 import { concat, toHex, utf8 } from "../../src/platform/bytes.ts";
+import { validity } from "../../src/services/authority-file.ts";
 
 const now = Date.UTC(2030, 0, 1);
 const fields = (name) => {
@@ -127,4 +128,58 @@ test("a CRL counts only from its issuer, and until its next update", async () =>
     refusal("bad-crl"),
   );
   await expect(verifyCrl(leaf, { issuer, now })).rejects.toEqual(refusal("bad-crl"));
+});
+
+test("a CRL gives back its number, its holds and serials of any length", async () => {
+  const serials = [
+    "01",
+    "7F",
+    "80",
+    "FF00",
+    ...Array.from({ length: 3000 }, () => toHex(randomSerial(systemRandom))),
+  ];
+  const revoked = serials.map((serial, i) => ({
+    serial,
+    at: Date.UTC(2049 + (i % 2), 0),
+    onHold: i === 2,
+  }));
+  const read = async (list) => {
+    const crl = await createCrl(node, {
+      number: 2 ** 47,
+      thisUpdate: now,
+      nextUpdate: now,
+      revoked: list,
+    });
+    return verifyCrl(crl, { issuer: node.certificate, now });
+  };
+  expect(await read(revoked)).toMatchObject({
+    number: 2n ** 47n,
+    revoked: new Set(serials),
+    onHold: new Set(["80"]),
+  });
+  expect((await read([])).revoked.size).toBe(0);
+});
+
+test("a CRL with a changed entry, or cut short, is refused", async () => {
+  const revoked = [{ serial: "41424344", at: now }];
+  const crl = await createCrl(node, { number: 1, thisUpdate: now, nextUpdate: now, revoked });
+  for (const bad of [crl.with(Buffer.from(crl).indexOf("ABCD"), 0x42), crl.slice(0, -1)]) {
+    await expect(verifyCrl(bad, { issuer: node.certificate, now })).rejects.toEqual(
+      refusal("bad-crl"),
+    );
+  }
+});
+
+test("an expired authority issues nothing, and no certificate outlives its issuer", async () => {
+  const late = { ...fields("x"), ...validity(now + 2000, 9000) };
+  const list = { number: 1, thisUpdate: now + 2000, nextUpdate: now + 9000, revoked: [] };
+  for (const issue of [
+    () => issueCertificate(root, late),
+    () => createAuthority(late, root),
+    () => createCrl(root, list),
+  ]) {
+    await expect(issue()).rejects.toEqual(refusal("expired-authority"));
+  }
+  const lasting = await issueCertificate(root, { ...fields("x"), notAfter: now + 9000 });
+  expect(parseCertificate(lasting).notAfter).toBe(now + 1000);
 });
