@@ -3,14 +3,20 @@ import { join } from "node:path";
 import { inspect } from "node:util";
 import { Token } from "cardlet/host";
 import { connectNetwork } from "cardlet/services";
+import { sql } from "kysely";
 import {
+  databaseHealth,
   fromBlob,
   inTransaction,
   openDatabase,
   toBlob,
 } from "../../src/services/database/database.ts";
 import { workplace } from "../support/cli.ts";
+import { closing } from "../support/closing.ts";
+import { sweepDatabase } from "../support/database-sweep.ts";
+import { sweepFaults } from "../support/failing-database.ts";
 import { statuses, world } from "../support/keysets.ts";
+import { refused } from "../support/outcomes.ts";
 import { kill, providerClient, serveNetwork } from "./support/network.ts";
 import { startPostgresql } from "./support/postgresql.ts";
 
@@ -46,17 +52,6 @@ describe("a database on PostgreSQL", () => {
     expect([row.n, fromBlob(row.bytes)]).toEqual([2 ** 52, bytes]);
   });
 
-  test("runs rival transactions as if one after another", async () => {
-    const db = await open(await server.createDatabase());
-    const append = async (tx) =>
-      tx
-        .insertInto("t")
-        .values({ n: (await rows(tx)).length })
-        .execute();
-    await times(30, () => inTransaction(db, append));
-    expect((await rows(db)).map(({ n }) => n)).toEqual(await times(30, (n) => n));
-  });
-
   test("fails while the server is down, also within a transaction, and then recovers", async () => {
     const db = await open(await server.createDatabase());
     await times(3, () => rows(db));
@@ -81,6 +76,87 @@ describe("a database on PostgreSQL", () => {
   });
 });
 
+describe.each([
+  ["directly", undefined],
+  ["through PgBouncer's session pool", { pool_mode: "session" }],
+  ["through PgBouncer's transaction pool", { pool_mode: "transaction", default_pool_size: 2 }],
+])("a database that is reached %s", (_how, settings) => {
+  const migrations = [(schema) => schema.createTable("t").addColumn("n", "integer").execute()];
+  let route;
+  beforeAll(async () => (route = settings ? await server.bouncer(settings) : (url) => url));
+  const fresh = async () => route(await server.createDatabase());
+  const open = async (url, options) => {
+    const db = await openDatabase(url, migrations, options);
+    closing({ close: () => db.destroy() });
+    return db;
+  };
+
+  test("is set up once, and runs rival transactions as if one after another", async () => {
+    const url = await fresh();
+    const dbs = await times(3, () => open(url));
+    const all = (from) => from.selectFrom("t").select("n").orderBy("n").execute();
+    const append = async (tx) =>
+      tx
+        .insertInto("t")
+        .values({ n: (await all(tx)).length })
+        .execute();
+    await times(30, (n) => inTransaction(dbs[n % 3], append));
+    await sql`vacuum t`.execute(dbs[0]);
+    expect(await all(dbs[0])).toEqual(await times(30, (n) => ({ n })));
+  }, 60_000);
+
+  test("has the server's timeouts on every statement, and leaves them to no other user", async () => {
+    const url = await fresh();
+    const db = await open(url);
+    const text = `select current_setting('statement_timeout') as statement,
+      current_setting('idle_in_transaction_session_timeout') as idle`;
+    const ask = async (on) => (await sql.raw(text).execute(on)).rows;
+    const answers = await times(8, (n) => (n % 2 ? ask(db) : inTransaction(db, ask)));
+    expect(answers).toEqual(Array(8).fill([{ statement: "20s", idle: "20s" }]));
+    expect(await server.query(url, text)).toEqual([{ statement: "0", idle: "0" }]);
+  });
+
+  test("keeps what was acknowledged, whichever statement fails", async () => {
+    expect(await sweepDatabase(await fresh())).toBeGreaterThan(10);
+  }, 120_000);
+
+  test("is down while it is read-only, and refuses another party", async () => {
+    const direct = await server.createDatabase();
+    await server.query(direct, "create table schema_version as select 1 as version");
+    await server.query(
+      direct,
+      `alter database ${new URL(direct).pathname.slice(1)} set default_transaction_read_only = on`,
+    );
+    expect(await databaseHealth(await open(route(direct)))).toEqual({ status: "down" });
+    await refused(open(route(direct), { owner: { party: "x", table: "t" } }), "wrong-database");
+  });
+
+  test("is down from a write that found its disk full until it can grow again", async () => {
+    const db = await open(await fresh());
+    await sweepFaults(
+      async (fault) => {
+        const { value } = await fault.during(async () => {
+          await db
+            .insertInto("t")
+            .values({ n: 1 })
+            .execute()
+            .catch(() => undefined);
+          return databaseHealth(db);
+        });
+        expect(value.status).toBe(fault.statement ? "down" : "ok");
+        expect(await databaseHealth(db)).toEqual({ status: "ok" });
+      },
+      { kinds: ["full"] },
+    );
+  });
+});
+
+test("a timeout in the URL replaces ours", async () => {
+  const db = await openDatabase(`${await server.createDatabase()}?statement_timeout=2000`, []);
+  const slow = sql`select pg_sleep(15)`.execute(db).finally(() => db.destroy());
+  await expect(slow).rejects.toThrow("statement timeout");
+}, 30_000);
+
 test("a command without the server's password asks for it, and ends", async () => {
   const { home, launch } = workplace({ PGPASSWORD: "" });
   const registry = server.url("postgres").replace(`:${server.password}`, "");
@@ -92,16 +168,12 @@ test("a command without the server's password asks for it, and ends", async () =
 });
 
 describe("a network on PostgreSQL", () => {
-  const [running, clients] = [[], []];
-  const closing = (client) => (clients.push(client), client);
-  afterEach(async () => {
-    await Promise.all(running.splice(0).map(kill));
-    await Promise.all(clients.splice(0).map((client) => client.close()));
-  });
+  const running = [];
+  afterEach(() => Promise.all(running.splice(0).map(kill)));
 
-  async function newPlace() {
+  async function newPlace(route = (url) => url) {
     const place = workplace();
-    const [registry, ...nodes] = await times(4, () => server.createDatabase());
+    const [registry, ...nodes] = await times(4, async () => route(await server.createDatabase()));
     mkdirSync(join(place.home, "network"), { recursive: true });
     const settings = { version: 1, registry, storage: { k: 2, nodes } };
     writeFileSync(join(place.home, "network/settings.json"), JSON.stringify(settings));
@@ -124,8 +196,9 @@ describe("a network on PostgreSQL", () => {
     return { place, frontEnds, ...(await world({ home: place.home, clock: Date.now })) };
   }
 
-  test("takes a keyset through its life, and lets one of several racing imports win", async () => {
-    const w = await world({ home: (await newPlace()).home });
+  test("takes a keyset through its life behind PgBouncer, and lets one of several racing imports win", async () => {
+    const route = await server.bouncer({ pool_mode: "transaction" });
+    const w = await world({ home: (await newPlace(route)).home });
     const first = await w.personalized();
     const clone = await first.exportClone();
     const rivals = await times(4, () => w.issued());

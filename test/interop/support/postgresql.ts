@@ -9,6 +9,14 @@ import { start } from "../../support/cli.ts";
 import { fixedPorts } from "../../support/ports.ts";
 
 const VERSIONS = "/usr/lib/postgresql";
+const PGBOUNCER = "/usr/sbin/pgbouncer";
+
+function logged(running, pattern) {
+  return new Promise((resolve, reject) => {
+    running.child.stderr.on("data", () => pattern.test(running.stderr) && resolve());
+    running.done.then(({ stderr }) => reject(new Error(`it ended: ${stderr}`)), reject);
+  });
+}
 
 export async function startPostgresql() {
   const [version] = (existsSync(VERSIONS) ? readdirSync(VERSIONS) : []).sort((a, b) => b - a);
@@ -33,11 +41,8 @@ export async function startPostgresql() {
   let server;
 
   async function launch() {
-    const running = (server = run("postgres", "-h", "127.0.0.1", "-p", String(port), "-k", ""));
-    await new Promise((resolve, reject) => {
-      running.child.stderr.on("data", () => /ready to accept/.test(running.stderr) && resolve());
-      running.done.then(({ stderr }) => reject(new Error(`postgres ended: ${stderr}`)), reject);
-    });
+    server = run("postgres", "-h", "127.0.0.1", "-p", String(port), "-k", "");
+    await logged(server, /ready to accept/);
   }
 
   /** A fast shutdown, which cuts every connection. */
@@ -46,7 +51,32 @@ export async function startPostgresql() {
     await server?.done;
   }
 
+  const bouncers = [];
+  /** Starts PgBouncer before the server, and gives what turns a URL into one through it. */
+  async function bouncer(settings) {
+    if (!existsSync(PGBOUNCER)) throw new Error("This needs Debian's package pgbouncer.");
+    const [front] = await fixedPorts(1);
+    const [users, ini] = [join(folder, "users"), join(folder, `${front}.ini`)];
+    const all = {
+      listen_addr: "127.0.0.1",
+      listen_port: front,
+      unix_socket_dir: "",
+      auth_type: "scram-sha-256",
+      auth_file: users,
+      ...settings,
+    };
+    const lines = Object.entries(all).map(([name, value]) => `${name} = ${value}\n`);
+    const sections = `[databases]\n* = host=127.0.0.1 port=${port}\n[pgbouncer]\n`;
+    writeFileSync(users, `"cardlet" "${password}"\n`, { mode: 0o644 });
+    writeFileSync(ini, sections + lines.join(""), { mode: 0o644 });
+    bouncers.push(start("setpriv", [...setpriv, PGBOUNCER, ini], { cwd: folder }));
+    await logged(bouncers.at(-1), /process up/);
+    return (location) => location.replace(`:${port}/`, `:${front}/`);
+  }
+
   async function stop() {
+    for (const { child } of bouncers) child.kill("SIGKILL");
+    await Promise.all(bouncers.map(({ done }) => done));
     await halt();
     rmSync(folder, { recursive: true, force: true });
   }
@@ -74,5 +104,5 @@ export async function startPostgresql() {
     await stop();
     throw error;
   }
-  return { password, url, createDatabase, query, halt, launch, stop };
+  return { password, url, createDatabase, query, bouncer, halt, launch, stop };
 }
