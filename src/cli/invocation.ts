@@ -1,10 +1,11 @@
 // What one run of the CLI works with: its options, its output, its cards and its services.
-import { resolve } from "node:path";
+import { homedir } from "node:os";
+import { join, resolve } from "node:path";
 import type { ResettableCard } from "../apdu/transport.ts";
 import type { CodeOptions } from "../card/card.ts";
 import { withCleanup } from "./terminal/cleanup.ts";
 import { Output, type Streams } from "./terminal/output.ts";
-import { expandTilde } from "./arguments/options.ts";
+import { meantPath } from "./arguments/options.ts";
 import { readerSelector, readerTimeout } from "./arguments/reader-name.ts";
 import type { TraceFile } from "./arguments/trace-file.ts";
 
@@ -31,7 +32,8 @@ export class Invocation {
 
   /** An absolute path. */
   get home(): string {
-    return resolve(expandTilde(this.#options().home || process.env.CARDLET_HOME || "~/.cardlet"));
+    const typed = this.#options().home || process.env.CARDLET_HOME || "";
+    return resolve(meantPath(typed) || join(homedir(), ".cardlet"));
   }
 
   /** Opens the card that a CARD argument names, for as long as `use` runs. */

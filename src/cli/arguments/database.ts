@@ -1,7 +1,7 @@
 // Where a party's database is, if not in the home. A password never comes from an argument.
 import type { Command } from "commander";
 import { usageError } from "../terminal/output.ts";
-import { expandTilde } from "./options.ts";
+import { meantPath } from "./options.ts";
 import { givenSecret } from "./secrets.ts";
 
 const VARIABLE = "CARDLET_DATABASE";
@@ -25,5 +25,5 @@ export function databaseLocation({ database }: DatabaseFlags): string | undefine
     );
   }
   const location = database?.trim() ?? givenSecret(VARIABLE);
-  return location === undefined ? undefined : expandTilde(location);
+  return location === undefined ? undefined : meantPath(location);
 }

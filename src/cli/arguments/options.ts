@@ -1,4 +1,5 @@
 // Values of options, as several commands take them.
+import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { InvalidArgumentError } from "commander";
 
@@ -17,7 +18,11 @@ export function collect(text: string, earlier: readonly string[] = []): string[]
   return [...earlier, text];
 }
 
-/** A shell leaves the `~` in `--home=~/x`, in quotes and in a file of variables. */
-export function expandTilde(path: string): string {
-  return path.replace(/^~(?=$|[/\\])/, () => homedir());
+/**
+ * A shell leaves the `~` in `--home=~/x`, and a file of variables may leave a line end. Where only
+ * the path as typed exists, it is the one that has the data.
+ */
+export function meantPath(typed: string): string {
+  const meant = typed.replace(/[\r\n]+$/, "").replace(/^~(?=$|[/\\])/, () => homedir());
+  return meant !== typed && existsSync(typed) && !existsSync(meant) ? typed : meant;
 }

@@ -3,7 +3,7 @@ import { CardletError } from "../../platform/errors.ts";
 import { readText } from "../../platform/files.ts";
 import { usageError } from "../terminal/output.ts";
 import { ask } from "../terminal/prompt.ts";
-import { expandTilde } from "./options.ts";
+import { meantPath } from "./options.ts";
 
 const MAX_FILE_SIZE = 4096;
 
@@ -18,15 +18,21 @@ export interface SecretSource {
 
 /** The secret, if the environment gives it. The first line counts, without space around it. */
 export function givenSecret(variable: string): string | undefined {
-  const { [variable]: value, [`${variable}_FILE`]: path } = process.env;
-  const text = value || (path ? readText(expandTilde(path), MAX_FILE_SIZE) : undefined);
-  return text?.split(/[\r\n]/)[0]?.trim();
+  const { [variable]: value = "", [`${variable}_FILE`]: file = "" } = process.env;
+  // A line end alone is how a file of variables from Windows leaves one empty.
+  if (/[^\r\n]/.test(value)) return firstLine(value);
+  const path = meantPath(file);
+  return path === "" ? undefined : firstLine(readText(path, MAX_FILE_SIZE));
+}
+
+function firstLine(text: string): string {
+  return text.replace(/[\r\n].*/s, "").trim();
 }
 
 /** The variable as it stands, if that is not what `givenSecret` gives. A code may have been set so. */
 export function untrimmedSecret(variable: string): string | undefined {
   const value = process.env[variable];
-  return value && value !== givenSecret(variable) ? value : undefined;
+  return value && value !== firstLine(value) ? value : undefined;
 }
 
 export async function readSecret({ variable, label, confirm }: SecretSource): Promise<string> {
