@@ -95,8 +95,8 @@ async function read(der: Uint8Array, issuerDer: Uint8Array): Promise<Crl> {
   const encoded = (name: x509.Name): Uint8Array => new Uint8Array(name.toArrayBuffer());
   const named = equal(encoded(crl.issuerName), encoded(issuer.subjectName));
   const key = new native.X509Certificate(issuerDer).publicKey;
-  const hash = crl.signatureAlgorithm.hash.name;
-  if (!named || !(await verify(hash, signed.whole, key, new Uint8Array(crl.signature)))) {
+  const { hash } = crl.signatureAlgorithm as { hash: { name: string } };
+  if (!named || !(await verify(hash.name, signed.whole, key, new Uint8Array(crl.signature)))) {
     throw badCrl("the expected authority did not sign it");
   }
   // A critical extension marks a partial or delta list, from which absence proves nothing.

@@ -8,6 +8,7 @@ import { untilStopped } from "../terminal/cleanup.ts";
 import type { Invocation } from "../invocation.ts";
 import { parsePort } from "./options.ts";
 import { usageError } from "../terminal/output.ts";
+import { outliveOutput } from "../terminal/standard-streams.ts";
 
 export interface ProxyFlags {
   trustedProxy?: string[];
@@ -96,6 +97,7 @@ export async function serveUntilStopped(
   servers: readonly { readonly url: string; close(): Promise<void> }[],
   lines: readonly string[] = [],
 ): Promise<void> {
+  outliveOutput();
   await untilStopped(async (stop) => {
     const urls = servers.map(({ url }) => url);
     const unnamed = urls.filter((url) => !lines.some((line) => line.includes(url)));

@@ -2,7 +2,7 @@
 
 const pending = new Set<() => void>();
 const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 } as const;
-/** Not SIGHUP: Node aborts if it exits in the ordinary way once its terminal is gone. */
+/** Not SIGHUP, after which nobody is there to send a second one. */
 const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
 let listening = false;
 

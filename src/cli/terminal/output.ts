@@ -1,7 +1,7 @@
 // All that the CLI prints. Results go to stdout; errors, notes and progress go to stderr.
 import { hexNumber } from "../../platform/bytes.ts";
 import { CardletError, errorMessage } from "../../platform/errors.ts";
-import { printable } from "../../platform/text.ts";
+import { printable, printableJson } from "../../platform/text.ts";
 
 export interface Writer {
   write(text: string): unknown;
@@ -54,8 +54,8 @@ export class Output {
   /** A command's result: `value` with --json, and otherwise `lines`. */
   result(value: unknown, lines: readonly string[] = []): void {
     if (this.json && !this.#printedJson) {
-      this.streams.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
-      this.#printedJson = true;
+      const text = JSON.stringify(value, null, 2);
+      this.claimStdout().write(`${text}\n`);
     }
     this.lines(lines);
   }
@@ -63,7 +63,7 @@ export class Output {
   /** For a JSON result that is too long for one text: where to write it. */
   claimStdout(): Writer {
     this.#printedJson = true;
-    return this.streams.stdout;
+    return { write: (json) => this.streams.stdout.write(printableJson(json)) };
   }
 
   /** Text for people, which --json leaves out. */

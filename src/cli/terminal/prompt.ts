@@ -40,6 +40,8 @@ export function typeIn(
   const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });
   const output = hidden ? nowhere : process.stderr;
   const terminal = createInterface({ input: process.stdin, output, terminal: true, signal });
+  // A terminal that has gone fails to be read, and then to leave raw mode.
+  terminal.on("error", () => queueMicrotask(() => terminal.close()));
   if (hidden) process.stderr.write(printable(question));
   const answer = new Promise<string | undefined>((resolve) => {
     let typed: string | undefined;
