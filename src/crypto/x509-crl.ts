@@ -1,7 +1,7 @@
 // Complete certificate revocation lists (RFC 5280 section 5).
 import * as native from "node:crypto";
 import { promisify } from "node:util";
-import { equal, fromHex } from "../platform/bytes.ts";
+import { equal, fromHex, toHex } from "../platform/bytes.ts";
 import { CardletError } from "../platform/errors.ts";
 import {
   type Element,
@@ -42,6 +42,12 @@ const verify = promisify(native.verify);
 const REASON = fromHex("0603551D15");
 const CERTIFICATE_HOLD = fromHex("0A0106");
 const PRIVILEGE_WITHDRAWN = fromHex("0A0109");
+/** RFC 5758 3.2: the identifiers of ECDSA, in DER. */
+const HASHES = new Map([
+  ["06082A8648CE3D040302", "sha256"],
+  ["06082A8648CE3D040303", "sha384"],
+  ["06082A8648CE3D040304", "sha512"],
+]);
 
 /** Each list of an issuer has a higher `number` than the last. */
 export async function createCrl(
@@ -95,8 +101,9 @@ async function read(der: Uint8Array, issuerDer: Uint8Array): Promise<Crl> {
   const encoded = (name: x509.Name): Uint8Array => new Uint8Array(name.toArrayBuffer());
   const named = equal(encoded(crl.issuerName), encoded(issuer.subjectName));
   const key = new native.X509Certificate(issuerDer).publicKey;
-  const { hash } = crl.signatureAlgorithm as { hash: { name: string } };
-  if (!named || !(await verify(hash.name, signed.whole, key, new Uint8Array(crl.signature)))) {
+  const hash = HASHES.get(toHex(algorithm.content));
+  if (hash === undefined) throw badCrl("it is not signed with ECDSA and SHA-2");
+  if (!named || !(await verify(hash, signed.whole, key, new Uint8Array(crl.signature)))) {
     throw badCrl("the expected authority did not sign it");
   }
   // A critical extension marks a partial or delta list, from which absence proves nothing.
