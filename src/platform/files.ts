@@ -1,5 +1,5 @@
 import * as fs from "node:fs";
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import { CardletError, errorCode, errorMessage } from "./errors.ts";
 import { decodeText } from "./text.ts";
 
@@ -78,7 +78,11 @@ export function writeDurably(path: string, data: Uint8Array | string, placement:
 
 export function makePrivateFolder(path: string): void {
   try {
-    fs.mkdirSync(path, { recursive: true, mode: 0o700 });
+    const first = fs.mkdirSync(path, { recursive: true, mode: 0o700 });
+    if (first === undefined) return;
+    // Otherwise a power cut could take the new folders, with the synced files in them.
+    const top = resolve(first);
+    for (let made = resolve(path); made.startsWith(top); made = dirname(made)) syncName(made);
   } catch (error) {
     throw fileError(`create the folder ${path}`, error);
   }
@@ -92,7 +96,11 @@ export function draftPath(path: string): string {
 export function publish(draft: string, path: string, replace: boolean): void {
   if (replace) fs.renameSync(draft, path);
   else linkOrCopy(draft, path);
-  // The new name is durable only once its folder is. Windows cannot open a folder.
+  syncName(path);
+}
+
+/** A new name is durable only once its folder is. Windows cannot open a folder. */
+function syncName(path: string): void {
   if (process.platform !== "win32") withFile(dirname(path), "r", fs.fsyncSync);
 }
 

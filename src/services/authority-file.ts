@@ -1,5 +1,5 @@
 // A root CA's key and certificate, made on first use and kept in a secret file.
-import { chmodSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync } from "node:fs";
 import { z } from "zod";
 import {
   type Authority,
@@ -50,9 +50,10 @@ export async function loadRoot(path: string, options: RootOptions): Promise<Auth
   return { key: new KeyPair(fromHex(stored.privateKey)), certificate: fromHex(stored.certificate) };
 }
 
-/** Replaces a file that holds nothing secret, such as a certificate or a CRL. */
+/** Replaces a file that holds nothing secret. If it is current, this works on a full disk too. */
 export function writePublicFile(path: string, text: string): void {
   try {
+    if (existsSync(path) && readFileSync(path, "utf8") === text) return;
     writeDurably(path, text, { replace: true });
     chmodSync(path, 0o644);
   } catch (error) {

@@ -7,6 +7,7 @@ import {
   type Authority,
   fromPem,
   issueCertificate,
+  parseCertificate,
   privateKeyPem,
   randomSerial,
   toPem,
@@ -70,6 +71,15 @@ export async function homeTls(
   const keyPath = join(home, "tls", "ca-key.json");
   ensureNotLost(keyPath, homeCaPath(home));
   const authority = await loadRoot(keyPath, { name, now, random });
+  if (now > parseCertificate(authority.certificate).notAfter) {
+    throw new CardletError(
+      "expired-authority",
+      `the home's CA in ${homeCaPath(home)} has expired`,
+      {
+        hint: `Check the clock. For a new CA, which every client must be given, remove ${join(home, "tls")}.`,
+      },
+    );
+  }
   const ca = toPem("CERTIFICATE", authority.certificate);
   writePublicFile(homeCaPath(home), ca);
   const server = { name: "cardlet server", hosts: [...LOOPBACK, ...hosts] };
