@@ -3,6 +3,7 @@ import { Command } from "commander";
 import { Invocation } from "../../src/cli/invocation.ts";
 import {
   addServeOptions,
+  serverSettings,
   serverTls,
   serveUntilStopped,
   trustedCa,
@@ -28,6 +29,13 @@ test("a server is on loopback by default, and its flags are checked", async () =
   expect(flags()).toEqual({ host: "127.0.0.1", port: 8443 });
   expect(() => flags("--port", "65536")).toThrow("0 to 65535");
   await expect(serverTls(invocation().cli, flags("--tls-key", "a"))).rejects.toThrow("go together");
+});
+
+test("trusted proxies are listed or repeated, checked at once, and reach the server", async () => {
+  const given = flags("--trusted-proxy", "10.0.0.1,10.1.0.0/16", "--trusted-proxy", "::1");
+  const { trustedProxies } = await serverSettings(invocation().cli, given);
+  expect(trustedProxies).toEqual(["10.0.0.1", "10.1.0.0/16", "::1"]);
+  expect(() => flags("--trusted-proxy", "balancer")).toThrow("no IP address or range");
 });
 
 test("a client trusts its home's CA, or with --ca that one alone", async () => {

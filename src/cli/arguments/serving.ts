@@ -2,6 +2,7 @@
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
+import { proxyTest } from "../../services/http/client-name.ts";
 import type { ServerSettings } from "../../services/http/server.ts";
 import type { ServerTls } from "../../services/http/tls.ts";
 import { untilStopped } from "../terminal/cleanup.ts";
@@ -39,8 +40,15 @@ export function addProxyOption(command: Command): Command {
   return command.option(
     "--trusted-proxy <address>",
     "a proxy, or a range, whose X-Forwarded-For names the client; may be repeated",
-    (text, earlier?: string[]) => [...(earlier ?? []), ...text.split(",")],
+    parseProxies,
   );
+}
+
+/** Checked here, before the command has founded anything. */
+function parseProxies(text: string, earlier: readonly string[] = []): string[] {
+  const proxies = [...earlier, ...text.split(",")];
+  proxyTest(proxies);
+  return proxies;
 }
 
 export function addHostOptions(command: Command): Command {

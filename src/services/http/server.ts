@@ -1,10 +1,9 @@
 // What every cardlet server has: HTTPS, limits, a health route, logs and one form of error.
 import type { Server, ServerOptions } from "node:https";
-import { type AddressInfo, isIPv6, type Socket } from "node:net";
 import rateLimit from "@fastify/rate-limit";
 import { fastify, type FastifyInstance } from "fastify";
 import { type Clock, MINUTE, systemClock } from "../../platform/clock.ts";
-import { CardletError, errorCode, errorMessage } from "../../platform/errors.ts";
+import { CardletError, errorCode } from "../../platform/errors.ts";
 import { MAX_JSON_DEPTH, nestsTooDeep } from "../../platform/json.ts";
 import { type Health, type HealthChecks, healthReporter } from "../health.ts";
 import { addChore } from "./chores.ts";
@@ -14,7 +13,9 @@ import { errorAnswer } from "./error-answer.ts";
 import { type Log, setLog, writeLog } from "./log.ts";
 import { Renewal } from "./renewal.ts";
 import type { ServerTls } from "./tls.ts";
+import { shareUploads } from "./uploads.ts";
 
+export { type Address, listen, type Listening } from "./listen.ts";
 export { writeLog };
 
 export type App = FastifyInstance<Server>;
@@ -26,6 +27,8 @@ export interface Limits {
   /** Milliseconds for a handshake, and then for a whole request to arrive. */
   readonly requestTimeout: number;
   readonly connections: number;
+  /** Bodies of over 64 KiB that may be arriving at once. */
+  readonly uploads: number;
   /** Milliseconds for which the result of a health check is kept. */
   readonly healthMaxAge: number;
 }
@@ -35,6 +38,7 @@ const DEFAULT_LIMITS: Limits = {
   requestsPerMinute: 600,
   requestTimeout: 10_000,
   connections: 1024,
+  uploads: 64,
   healthMaxAge: 1000,
 };
 
@@ -49,20 +53,6 @@ export interface ServerSettings {
   readonly clock?: Clock | undefined;
 }
 
-export interface Address {
-  /** By default 127.0.0.1. */
-  readonly host?: string | undefined;
-  /** 0 takes a free one. */
-  readonly port: number;
-}
-
-export interface Listening {
-  readonly url: string;
-  /** Lets the requests under way finish, for up to five seconds. */
-  close(): Promise<void>;
-}
-
-const GRACE = 5000;
 const IDLE_TIMEOUT = 60_000;
 
 export function createServer(
@@ -88,6 +78,7 @@ export function createServer(
   });
   setLog(app, log);
   shareConnections(app.server, limits.connections, isProxy);
+  shareUploads(app, limits.uploads);
 
   const renewal = new Renewal(tls, clock, log);
   const install = ({ cert, key }: ServerTls): void =>
@@ -158,31 +149,4 @@ export function createServer(
     return reply.code(report.status === "down" ? 503 : 200).send(report);
   });
   return app;
-}
-
-export async function listen(app: App, { host = "127.0.0.1", port }: Address): Promise<Listening> {
-  const sockets = new Set<Socket>();
-  app.server.on("connection", (socket: Socket) => {
-    sockets.add(socket.once("close", () => sockets.delete(socket)));
-  });
-  await app.ready();
-  try {
-    await app.listen({ host, port });
-  } catch (error) {
-    await app.close();
-    const cause = errorCode(error) === "EADDRINUSE" ? "it is in use" : errorMessage(error);
-    throw new CardletError("cannot-listen", `cannot listen on ${host} port ${port}: ${cause}`, {
-      hint: "Choose another --port or --host, or stop the server that has it.",
-      cause: error,
-    });
-  }
-  const reachable = host === "0.0.0.0" || host === "::" ? "localhost" : host;
-  const { port: bound } = app.server.address() as AddressInfo;
-  return {
-    url: new URL(`https://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${bound}`).origin,
-    async close() {
-      const timer = setTimeout(() => sockets.forEach((socket) => socket.destroy()), GRACE);
-      await app.close().finally(() => clearTimeout(timer));
-    },
-  };
 }

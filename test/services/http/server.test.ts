@@ -1,56 +1,24 @@
-import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { request } from "node:https";
+import { cpSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { text } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import { CardletError } from "../../../src/platform/errors.ts";
+import { addChore } from "../../../src/services/http/chores.ts";
 import { jsonClient } from "../../../src/services/http/client.ts";
 import { createServer, listen } from "../../../src/services/http/server.ts";
 import { fileTls, homeCaPath, homeTls } from "../../../src/services/http/tls.ts";
 import { checkRequest } from "../../../src/services/shapes.ts";
 import { temporaryFolder } from "../../support/cards.ts";
-import { closing } from "../../support/closing.ts";
 import { refused } from "../../support/outcomes.ts";
 import { fixedPorts } from "../../support/ports.ts";
-
-const home = temporaryFolder();
-const { ca, ...tls } = await homeTls(home);
-
-async function start({
-  handler = (request) => request.body,
-  client: options,
-  port = 0,
-  health = { status: "ok" },
-  ...settings
-} = {}) {
-  const lines = [];
-  const app = createServer(
-    { tls, log: { write: (line) => lines.push(line) }, ...settings },
-    () => health,
-  );
-  app.post("/do", handler);
-  const server = await listen(app, { port });
-  const client = jsonClient(server.url, { ca, ...options });
-  [server, client].forEach(closing);
-  return { server, client, lines };
-}
-
-async function rawPost(url, body, options = {}) {
-  const headers = { "content-type": "application/json", ...options.headers };
-  const response = await new Promise((resolve, reject) => {
-    request(url, { method: "POST", ca, agent: false, ...options, headers }, resolve)
-      .on("error", reject)
-      .end(body);
-  });
-  return { status: response.statusCode, body: await text(response) };
-}
+import { ca, home, rawPost, start, tls } from "../../support/server.ts";
 
 test("a server answers on loopback, to a client that trusts its home", async () => {
   const { server, client } = await start({
     client: { ca: readFileSync(homeCaPath(home), "utf8") },
   });
   expect(server.url).toMatch(/^https:\/\/127\.0\.0\.1:\d+$/);
-  expect(await client.get("/health")).toEqual({ status: "ok" });
+  expect(await client.get("/health")).toEqual({ status: "ok", checks: { certificate: "ok" } });
   expect(await client.post("/do", { a: "é" })).toEqual({ a: "é" });
   await refused(client.get("/other"), "not-found");
 });
@@ -59,10 +27,10 @@ test.each([
   ["degraded", 200],
   ["down", 503],
 ])("a server that is %s answers its health route with %i", async (status, http) => {
-  const { server } = await start({ health: { status } });
+  const { server } = await start({ checks: { own: () => ({ status, fields: { a: 1 } }) } });
   expect(await rawPost(`${server.url}/health`, undefined, { method: "GET" })).toEqual({
     status: http,
-    body: JSON.stringify({ status }),
+    body: JSON.stringify({ status, a: 1, checks: { certificate: "ok", own: status } }),
   });
 });
 
@@ -144,6 +112,46 @@ test.each([
   await expect(client.post("/do")).rejects.toThrow(cause);
 });
 
+test("a client refuses an answer that nests too deep", async () => {
+  const { client } = await start({ handler: () => "[".repeat(100) + "]".repeat(100) });
+  await refused(client.post("/do"), "bad-answer");
+});
+
+test("a log that fails or is not read stops nothing", async () => {
+  const kept = [];
+  const failing = () => {
+    throw new Error("full");
+  };
+  for (const log of [
+    { write: failing },
+    { write: (line) => kept.push(line), writableLength: 2 ** 21 },
+  ]) {
+    const { client } = await start({ log });
+    for (const n of [1, 2]) expect(await client.post("/do", { n })).toEqual({ n });
+  }
+  expect(kept).toEqual([]);
+});
+
+test("a chore runs again after a failure, which is logged, and a stop waits for it", async () => {
+  let [runs, finished, reached] = [0, false, undefined];
+  const second = new Promise((resolve) => (reached = resolve));
+  async function prune() {
+    if (++runs === 1) throw new CardletError("database", "secret");
+    reached();
+    await sleep(50);
+    finished = true;
+  }
+  const { server, lines } = await start({ prepare: (app) => addChore(app, "prune", prune, 1) });
+  await second;
+  await server.close();
+  expect(finished).toBe(true);
+  await sleep(10);
+  expect(runs).toBe(2);
+  expect(lines.map((line) => JSON.parse(line))).toEqual([
+    { time: expect.any(String), chore: "prune", error: "database" },
+  ]);
+});
+
 test("a client gives up on a silent server", async () => {
   const { client } = await start({
     handler: () => new Promise(() => {}),
@@ -166,6 +174,19 @@ test("a home keeps its CA, also one of version 1", async () => {
   cpSync("test/fixtures/manufacturer-v1/tls", join(old, "tls"), { recursive: true });
   const before = readFileSync(homeCaPath(old), "utf8");
   expect((await homeTls(old)).ca).toBe(before);
+});
+
+test("a start writes nothing to a home that has its CA", async () => {
+  const before = statSync(homeCaPath(home)).ino;
+  await homeTls(home);
+  expect(statSync(homeCaPath(home)).ino).toBe(before);
+});
+
+test("a home's CA that has expired issues nothing, and the way on is named", async () => {
+  await expect(homeTls(home, [], () => Date.UTC(2200, 0))).rejects.toMatchObject({
+    code: "expired-authority",
+    hint: expect.stringContaining(join(home, "tls")),
+  });
 });
 
 test("a home's CA that has lost its key is not replaced", async () => {
