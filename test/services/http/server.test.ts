@@ -11,7 +11,7 @@ import { checkRequest } from "../../../src/services/shapes.ts";
 import { temporaryFolder } from "../../support/cards.ts";
 import { refused } from "../../support/outcomes.ts";
 import { fixedPorts } from "../../support/ports.ts";
-import { ca, home, rawPost, start, tls } from "../../support/server.ts";
+import { home, rawPost, start, tls } from "../../support/server.ts";
 
 test("a server answers on loopback, to a client that trusts its home", async () => {
   const { server, client } = await start({
