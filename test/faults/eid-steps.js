@@ -1,4 +1,5 @@
 // The eID applet's steps, each in a selection of its own.
+import { X509Certificate } from "node:crypto";
 import { labelled, Purpose } from "../../dist/apdu/command-sets/eid.js";
 import { toHex } from "../../dist/apdu/index.js";
 import { verify } from "../../dist/crypto/p256.js";
@@ -9,6 +10,7 @@ const PINS = ["1111", "22222", "333333"];
 const [CODE, WRONG_CODE] = ["87654321", "12345678"];
 const NAMES = ["bank", "shop", "town", "club"];
 const CHALLENGE = new Uint8Array(32).fill(7);
+const HASH = new Uint8Array(32).fill(9);
 const TRIES = { pinTries: 3, unblockingTries: 10 };
 const TEMPORARY_PLACES = 2;
 
@@ -152,7 +154,7 @@ export const eidSteps = {
       async real(client) {
         const answer = await client.authenticate(name, CHALLENGE);
         const [pseudonym, signature] = [answer.subarray(0, 16), answer.subarray(16)];
-        const { publicKey } = (await client.accounts()).find((account) => account.name === name);
+        const publicKey = await keyOf(client, name);
         const signed = labelled(Purpose.Authentication, CHALLENGE, pseudonym);
         return [toHex(pseudonym), (key = toHex(publicKey)), verify(publicKey, signed, signature)];
       },
@@ -160,6 +162,52 @@ export const eidSteps = {
         const { pseudonym, learnt } = eid.places[placeOf(eid, name)];
         yield;
         return [pseudonym, (learnt.key ??= key), true];
+      },
+    };
+  }),
+
+  "sign data": unlocked(2, ["operational"], (eid, dice) => {
+    const name = guessName(dice, eid, "provider");
+    return {
+      about: name,
+      async real(client) {
+        const answer = await client.signData(name, HASH);
+        const [pseudonym, signature] = [answer.subarray(0, 16), answer.subarray(16)];
+        const signed = labelled(Purpose.Data, HASH, pseudonym);
+        return [toHex(pseudonym), verify(await keyOf(client, name), signed, signature)];
+      },
+      *model() {
+        yield;
+        return [eid.places[placeOf(eid, name, "provider")].pseudonym, true];
+      },
+    };
+  }),
+
+  // The owner is the card's own account at the provider, and the card's certificate vouches for it.
+  "get access token": unlocked(3, ["operational"], (eid, dice) => {
+    const [provider, issuer] = ["provider", "issuer"].map((kind) => guessName(dice, eid, kind));
+    return {
+      about: [provider, issuer],
+      async real(client) {
+        const answer = await client.getAccessToken({ provider, issuer }, CHALLENGE, HASH);
+        // Two pseudonyms and a key, then two signatures in DER.
+        const [parties, end] = [answer.subarray(0, 97), 99 + answer[98]];
+        const signature = answer.subarray(97, end);
+        const [ownerKey, issuerKey] = [await keyOf(client, provider), await keyOf(client, issuer)];
+        const request = [CHALLENGE, HASH, parties];
+        const vouched = labelled(Purpose.RequestCountersignature, ...request, issuerKey, signature);
+        return {
+          pseudonyms: toHex(parties.subarray(0, 32)),
+          ownersKey: toHex(parties.subarray(32)) === toHex(ownerKey),
+          signed: verify(issuerKey, labelled(Purpose.Request, ...request), signature),
+          countersigned: verify(await conformanceKey(client), vouched, answer.subarray(end)),
+        };
+      },
+      *model() {
+        yield;
+        const owner = eid.places[placeOf(eid, provider, "provider")];
+        const pseudonyms = eid.places[placeOf(eid, issuer, "issuer")].pseudonym + owner.pseudonym;
+        return { pseudonyms, ownersKey: true, signed: true, countersigned: true };
       },
     };
   }),
@@ -279,6 +327,21 @@ async function unlock(slot, pin) {
   return client;
 }
 
+/** Mostly the name of an account of that kind. */
+function guessName(dice, eid, kind) {
+  const held = accountsOf(eid).filter((account) => account.kind === kind);
+  return held.length > 0 && !dice.oneIn(5) ? dice.pick(held).name : dice.pick(NAMES);
+}
+
+async function keyOf(client, name) {
+  return (await client.accounts()).find((account) => account.name === name).publicKey;
+}
+
+async function conformanceKey(client) {
+  const { publicKey } = new X509Certificate(await client.certificate());
+  return publicKey.export({ type: "spki", format: "der" }).subarray(-65);
+}
+
 /** A try is spent before the comparison, and a match restores them all. */
 function* attempt(eid, counter, matches) {
   needState(eid, ...WITH_PIN);
@@ -292,9 +355,9 @@ function needState({ state }, ...states) {
   refuseIf(!states.includes(state), "wrong-state");
 }
 
-function placeOf(eid, name) {
+function placeOf(eid, name, kind) {
   needState(eid, "operational");
   const place = eid.places.findIndex((account) => account?.name === name);
-  refuseIf(place < 0, "no-account");
+  refuseIf(place < 0 || (kind && eid.places[place].kind !== kind), "no-account");
   return place;
 }

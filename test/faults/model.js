@@ -1,17 +1,19 @@
-// Random steps on several cards, compared after each with a model of docs/life-cycle.md and
-// docs/eid-applet.md. A step has `real`, which drives the product, and `model`, a generator that
-// yields after each lasting change and gives the result, or throws the code of a refusal. A step
-// that loses power or an answer must leave things as they are at one of those yields.
+// Random steps on several cards, compared after each with a model of docs/life-cycle.md,
+// docs/access-code.md and docs/eid-applet.md. A step has `real`, which drives the product, and
+// `model`, a generator that yields after each lasting change and gives the result, or throws the
+// code of a refusal. A step that loses power or an answer must leave things as at one of those yields.
 import assert from "node:assert/strict";
 import { inspect, isDeepStrictEqual } from "node:util";
 import { EID_STATES } from "../../dist/apdu/command-sets/eid.js";
 import { TOKEN_STATES } from "../../dist/apdu/command-sets/keyset.js";
+import { useQuickScrypt } from "../support/quick-srp.js";
+import { codeSteps, typeCode } from "./code-steps.js";
 import { seededDice } from "./dice.js";
 import { eidSteps } from "./eid-steps.js";
 import { tokenSteps } from "./token-steps.js";
 import { World } from "./world.js";
 
-const STEPS = { ...tokenSteps, ...eidSteps };
+const STEPS = { ...tokenSteps, ...codeSteps, ...eidSteps };
 const DECK = Object.entries(STEPS).flatMap(([kind, { weight }]) => Array(weight).fill(kind));
 const STEPS_PER_WORLD = 500;
 const STEPS_SHOWN = 25;
@@ -25,9 +27,11 @@ const GOALS = [
   ...["power cut", "lost answer", "wrong-pin", "pin-blocked", "not-authentic", "card-full"],
   ...["revoked", "last-token", "needs-service-key", "needs-passkey"],
   ...["reused-bundle", "expired-bundle"],
+  ...["wrong-access-code", "access-code-locked", "no-access-code", "bad-grant", "no-account"],
 ];
 
 export async function model({ seed, size }) {
+  useQuickScrypt();
   const dice = seededDice(seed);
   const reached = new Map();
   const reach = (goal) => reached.set(goal, (reached.get(goal) ?? 0) + 1);
@@ -58,11 +62,12 @@ async function takeStep(world, dice, entry, reach) {
   // A kind has no plan while it lacks something, such as a bundle to import.
   while (step === undefined) step = STEPS[(kind = dice.pick(DECK))].plan(world, dice);
   const { slots, about } = step;
+  for (const slot of slots) slot.typed = typeCode(world, dice, slot);
   const victim = slots.length > 0 && dice.oneIn(4) ? dice.pick(slots) : undefined;
   const fault = victim && (dice.oneIn(2) ? "power cut" : "lost answer");
   if (fault === "power cut") victim.card.cutPowerAfter(dice.below(7));
   if (fault === "lost answer") victim.answersLeft = dice.below(8);
-  Object.assign(entry, { kind, cards: slots.map(({ name }) => name), about });
+  Object.assign(entry, { kind, cards: slots.map(({ name, typed }) => [name, typed]), about });
 
   const real = await step.real().then(
     (result) => ({ result }),

@@ -1,12 +1,22 @@
 // The life cycle's steps. The model takes from `seen` only what the product draws at random.
 import assert from "node:assert/strict";
 import { toHex } from "../../dist/apdu/index.js";
+import {
+  identify,
+  inState,
+  join,
+  managed,
+  manages,
+  member,
+  members,
+  proveCode,
+  refuseStates,
+} from "./token-rules.js";
 import { refuseIf } from "./world.js";
 
 const TRANSFER_LIFE = 5 * 60_000;
 const LABEL = Uint8Array.of(1);
 
-const inState = (state) => (slot) => slot.token.state === state;
 const changed = (outcome) => outcome.changed;
 
 export const tokenSteps = {
@@ -66,6 +76,7 @@ export const tokenSteps = {
         *model() {
           const source = yield* member(world, slot);
           refuseIf(!manages(world, source), "needs-service-key");
+          yield* proveCode(world, slot, source);
           const expires = world.now + TRANSFER_LIFE;
           world.bundles.unshift({ bundle, source, expires, used: false });
         },
@@ -97,7 +108,7 @@ export const tokenSteps = {
           refuseIf(transfer.used, "reused-bundle");
           refuseIf(!manages(world, source), "source-withdrawn");
           transfer.used = true;
-          return yield* join(world, slot, record, source.keyset);
+          return yield* join(world, slot, record, source.keyset, source);
         },
       };
     },
@@ -130,7 +141,8 @@ export const tokenSteps = {
         real: async () => void (await slot.terminal.rename(name, id)),
         *model() {
           const self = yield* member(world, slot);
-          (id === slot.token.tokenId ? self : managed(world, self, id)).name = name || null;
+          const target = id === slot.token.tokenId ? self : yield* managed(world, slot, self, id);
+          target.name = name || null;
         },
       };
     },
@@ -146,12 +158,15 @@ export const tokenSteps = {
         about: id,
         real: () => slot.terminal.revoke(id).then(changed),
         *model() {
-          const target = managed(world, yield* member(world, slot), id);
+          const target = yield* managed(world, slot, yield* member(world, slot), id);
           const others = members(world, target.keyset).filter(([other]) => other !== id);
           refuseIf(!others.some(([, { status }]) => status === "active"), "last-token");
-          if (!["pending", "active"].includes(target.status)) return false;
-          target.status = "revoked";
-          return true;
+          const clones = others.flatMap(([, other]) =>
+            other.status === "pending" && other.source === target ? [other] : [],
+          );
+          const live = [target, ...clones].filter(({ status }) => /pending|active/.test(status));
+          for (const record of live) record.status = "revoked";
+          return live.length > 0;
         },
       };
     },
@@ -166,8 +181,10 @@ export const tokenSteps = {
         slots: [slot],
         real: async () => (key = toHex(await slot.terminal.deriveKey(LABEL))),
         *model() {
-          const { role, keyset } = yield* member(world, slot);
+          const self = yield* member(world, slot);
+          const { role, keyset } = self;
           refuseIf(role !== "passkey", "needs-passkey");
+          yield* proveCode(world, slot, self);
           if (!world.keys.has(keyset)) {
             assert.ok(![...world.keys.values()].includes(key), "two keysets derive one key");
             world.keys.set(keyset, key);
@@ -200,52 +217,6 @@ export const tokenSteps = {
     },
   },
 };
-
-function refuseStates({ token }, codes) {
-  const code = { terminated: "terminated", ...codes }[token.state];
-  refuseIf(code, code);
-}
-
-/** Each session first records what the card did in a step that was interrupted. */
-function* identify({ records }, { token: { state, tokenId, role } }) {
-  const known = records.get(tokenId);
-  const record = known ?? { role, status: "issued", keyset: null, joined: null, name: null };
-  const confirmed = record.status === "pending" && state === "personalized";
-  if (confirmed) record.status = "active";
-  yield records.set(tokenId, record);
-  refuseIf(["revoked", "terminated"].includes(record.status), "revoked");
-  return { record, caughtUp: confirmed || !known };
-}
-
-function* member(world, slot) {
-  refuseStates(slot, { blank: "blank", "pre-personalized": "not-personalized" });
-  return (yield* identify(world, slot)).record;
-}
-
-/** The network lists the token as pending before the card gets anything. */
-function* join(world, { token }, record, keyset) {
-  yield Object.assign(record, { status: "pending", keyset, joined: world.now, name: null });
-  yield (token.state = "personalized");
-  record.status = "active";
-  return true;
-}
-
-/** Oldest first. */
-function members({ records }, keyset) {
-  const all = [...records].filter(([, record]) => record.keyset === keyset);
-  return all.sort(([, a], [, b]) => a.joined - b.joined);
-}
-
-function manages(world, { status, role, keyset }) {
-  const isServiceKey = ([, other]) => other.role === "service" && other.status === "active";
-  return status === "active" && (role === "service" || !members(world, keyset).some(isServiceKey));
-}
-
-function managed(world, manager, id) {
-  refuseIf(!manages(world, manager), "needs-service-key");
-  refuseIf(world.records.get(id)?.keyset !== manager.keyset, "not-in-keyset");
-  return world.records.get(id);
-}
 
 function pickTokenId(world, dice, { token }) {
   const keyset = members(world, world.records.get(token.tokenId)?.keyset);

@@ -7,7 +7,10 @@ import { EidClient, readTokenInfo, Token } from "../../dist/host/index.js";
 import { openManufacturer } from "../../dist/services/index.js";
 import { openCore } from "../../dist/services/network/core.js";
 import { embed } from "../../dist/services/network/network.js";
+import { addProvider } from "../../dist/services/network/provider/registration.js";
 import { seededDice } from "./dice.js";
+
+export const PROVIDER = "shop.test";
 
 const CARDS = 5;
 const STEP_TIME = 5000;
@@ -16,6 +19,8 @@ const EID_AREA = `${toHex(EID_AID)}/`;
 /** A card in a reader that can lose an answer. `token` and `eid` are its model. */
 class Slot {
   answersLeft = Infinity;
+  /** What its user types when the access code is asked for. */
+  typed = "";
   token = { state: "blank", tokenId: null, role: null };
   eid = {
     state: "blank",
@@ -32,7 +37,7 @@ class Slot {
     this.name = name;
     this.#image = manufacture({ seed });
     this.card = new SimulatedCard(this.#image, {});
-    this.terminal = new Token(this, network, name);
+    this.terminal = new Token(this, network, name, { accessCode: () => this.typed });
   }
 
   async transmit(command) {
@@ -79,6 +84,9 @@ export class World {
   /** The model of the network: a record for each TokenID, and the clone bundles, newest first. */
   records = new Map();
   bundles = [];
+  /** Each keyset's access code, and the grants of a reset, newest first. */
+  codes = new Map();
+  grants = [];
   /** What each keyset has derived. */
   keys = new Map();
   /** The model of the manufacturer: finished cards, and the statement for each revoked one. */
@@ -97,6 +105,7 @@ export class World {
     world.#seed = seed;
     world.#core = await openCore(options);
     world.#network = embed(world.#core);
+    await addProvider(world.#core, PROVIDER);
     world.manufacturer = await openManufacturer(options);
     world.slots = Array.from({ length: CARDS }, () => world.#newSlot());
     return world;
@@ -118,19 +127,26 @@ export class World {
     const cards = [];
     for (const slot of slots) cards.push(await slot.observe());
     const rows = await this.#core.db.selectFrom("tokens").selectAll().execute();
-    const records = rows.map(({ token_id, role, status, keyset, name, joined_at }) => [
-      token_id,
-      { role, status, keyset, joined: joined_at, named: name !== null },
-    ]);
-    return { cards, records: Object.fromEntries(records) };
+    const records = rows.map((row) => {
+      const { role, status, keyset, joined_at: joined, failures, locked_until: lockedUntil } = row;
+      const record = { role, status, keyset, joined, failures, lockedUntil };
+      return [row.token_id, { ...record, named: row.name !== null }];
+    });
+    const codes = await this.#core.db.selectFrom("access_codes").select("keyset").execute();
+    const guarded = codes.map(({ keyset }) => keyset).sort();
+    return { cards, records: Object.fromEntries(records), guarded };
   }
 
   predict(slots) {
-    const records = [...this.records].map(([id, { name, ...record }]) => [
-      id,
-      { ...record, named: name !== null },
-    ]);
-    return { cards: slots.map((slot) => slot.predict()), records: Object.fromEntries(records) };
+    const records = [...this.records].map(([id, record]) => {
+      const { role, status, keyset, joined, failures, lockedUntil, name } = record;
+      return [id, { role, status, keyset, joined, failures, lockedUntil, named: name !== null }];
+    });
+    return {
+      cards: slots.map((slot) => slot.predict()),
+      records: Object.fromEntries(records),
+      guarded: [...this.codes.keys()].sort(),
+    };
   }
 
   async close() {

@@ -233,10 +233,9 @@ describe("a network on PostgreSQL", () => {
   }, 60_000);
 
   test("judges five of the guesses that reach two front ends at once, and then locks", async () => {
-    const { frontEnds, personalized, cloneOf } = await twoFrontEnds();
+    const { frontEnds, personalized } = await twoFrontEnds();
     const first = await personalized();
-    const tokens = [first];
-    while (tokens.length < 12) tokens.push(await cloneOf(first));
+    const tokens = Array.from({ length: 12 }, () => ({ card: first.card.copy() }));
     await first.setAccessCode("the right code");
 
     // Each proof is held back until all are ready, so all have passed any earlier check.

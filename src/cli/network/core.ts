@@ -22,10 +22,9 @@ interface Flags {
 }
 
 /** The network that the home holds, until the command ends. */
-export async function openCliCore(cli: Invocation, flags?: Flags): Promise<Core> {
-  if (flags !== undefined) return foundCliCore(cli, flags);
+export async function openCliCore(cli: Invocation, flags: Flags = {}): Promise<Core> {
   existingHome(cli, NETWORK);
-  return open(cli, { ...(flags as Flags | undefined) }, () => void existingHome(cli, FOUNDED));
+  return open(cli, flags, () => void existingHome(cli, FOUNDED));
 }
 
 /** For a command that creates something: it founds a network if the home has none, and says so. */

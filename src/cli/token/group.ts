@@ -10,7 +10,9 @@ import { table, usageError } from "../terminal/output.ts";
 import { confirm } from "../terminal/prompt.ts";
 import { readStream, writeStream } from "../arguments/streams.ts";
 import { cloneToken } from "../terminal/swap.ts";
+import * as accessCode from "./access-code.ts";
 import { addWatchFlags, runOnCards, type WatchFlags } from "./insertions.ts";
+import * as recover from "./recover.ts";
 import * as signIn from "./sign-in.ts";
 import { addNetworkOptions, type NetworkFlags, Tokens, withToken } from "./tokens.ts";
 
@@ -98,7 +100,7 @@ export function register(group: Command, cli: Invocation): void {
       );
   }
   group.commands.forEach(addNetworkOptions);
-  signIn.register(group, cli);
+  for (const commands of [signIn, accessCode, recover]) commands.register(group, cli);
 }
 
 function describe(card: string, step: string, { changed, role, tokenId }: Outcome): string {
@@ -183,6 +185,7 @@ async function revoke(
   const outcome = await withToken(cli, card, flags, (token) => token.revoke(tokenId));
   cli.output.result(outcome, [
     `${outcome.tokenId ?? tokenId}: ${outcome.changed ? "" : "already "}revoked`,
+    ...(outcome.clones ?? []).map((clone) => `${clone}: revoked, as a clone that it had begun`),
   ]);
 }
 

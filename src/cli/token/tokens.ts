@@ -3,10 +3,9 @@ import type { Command } from "commander";
 import type { NetworkLink } from "../../host/terminal/messages.ts";
 import { Token } from "../../host/terminal/token.ts";
 import type { Invocation } from "../invocation.ts";
-import { openCliCore } from "../network/core.ts";
 import { collect } from "../arguments/options.ts";
 import { usageError } from "../terminal/output.ts";
-import { givenSecret, readSecret } from "../arguments/secrets.ts";
+import { givenSecret, readSecret, untrimmedSecret } from "../arguments/secrets.ts";
 import { trustedCa } from "../arguments/serving.ts";
 
 export const ACCESS_CODE = "CARDLET_ACCESS_CODE";
@@ -41,8 +40,8 @@ export class Tokens {
     if (!url) {
       if (flags.ca !== undefined)
         throw usageError("--ca goes with --network", "Give both, or neither.");
-      const { embed } = await import("../../services/network/network.ts");
-      return new Tokens(cli, embed(await openCliCore(cli, flags)));
+      const { embeddedNetwork } = await import("./embedded.ts");
+      return new Tokens(cli, await embeddedNetwork(cli, flags));
     }
     if (flags.transportKeys !== undefined) {
       throw usageError(
@@ -59,8 +58,9 @@ export class Tokens {
   }
 
   with<T>(name: string, use: (token: Token) => Promise<T>): Promise<T> {
-    const accessCode = (): Promise<string> =>
-      readSecret({ variable: ACCESS_CODE, label: "access code" });
+    // As it stands, since the code may have been set with the white space around it.
+    const accessCode = (): Promise<string> | string =>
+      untrimmedSecret(ACCESS_CODE) ?? readSecret({ variable: ACCESS_CODE, label: "access code" });
     return this.#cli.withCard(name, (card) =>
       use(new Token(card, this.network, name, { accessCode })),
     );

@@ -36,7 +36,16 @@ const refusals = {
   ],
   "out-of-step": [
     "% does not match the network's record of it",
-    "It is an old copy of a card file, or the network was restored from an older backup. Use the current one.",
+    "If it is an old copy of a card file, use the current one. Otherwise the network's operator runs: cardlet token recover %",
+  ],
+  "old-copy": [
+    "% is an old copy of a card that has since joined a keyset",
+    "Use the current one, which needs no recovery.",
+  ],
+  overtaken: ["% was changed by another command meanwhile", "Run this one again."],
+  unproven: [
+    "% is terminated, and so cannot prove which token it was",
+    "If you trust the card, recover it with { erased: true }.",
   ],
   "blank-target": [
     "% is blank, and cloning needs a pre-personalized target",
@@ -73,7 +82,7 @@ const refusals = {
     "Clone it first. To give the keyset up, run: cardlet token terminate %",
   ],
   "operator-only": [
-    "% is not a token yet, and only the network's operator may change it",
+    "only the network's operator may do this with %",
     "Set CARDLET_FACTORY_KEY to what cardlet network factory-key prints on the server.",
   ],
   "needs-access-code": [
@@ -94,7 +103,7 @@ const refusals = {
   ],
   "bad-grant": [
     "% cannot finish the reset: it has expired or been used, or was begun by no active Service Key of this keyset",
-    "Run the reset again, with a Service Key and a PassKey of one keyset.",
+    "Run the reset again, with a Service Key and another token of its keyset.",
   ],
   "bad-name": [
     `a token's name has at most ${MAX_NAME_LENGTH} characters, and no control characters`,
@@ -111,6 +120,15 @@ export function isRefusalCode(code: string): code is RefusalCode {
 
 export function refusal(code: RefusalCode, card?: string, sw?: number): CardletError {
   return cardRefusal(code, refusals[code], card, sw);
+}
+
+/** The network's `needs-passkey`, as it is meant at the end of a reset. */
+export function ownGrant(card: string): CardletError {
+  const wording = [
+    "% began this reset, and a reset takes two tokens",
+    "Name another token of its keyset second: a PassKey, or another Service Key.",
+  ] as const;
+  return cardRefusal("needs-passkey", wording, card);
 }
 
 export function badNetwork(cause: string): CardletError {

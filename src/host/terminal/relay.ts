@@ -31,12 +31,16 @@ export async function relay<Name extends OperationName>(
     const { session } = message;
     let reply: TerminalMessage;
     try {
-      if (turns === MAX_COMMANDS) throw badNetwork(`it sent over ${MAX_COMMANDS} commands`);
+      if (message.type === "command" && message.next !== undefined) turns++;
+      if (turns >= MAX_COMMANDS) throw badNetwork(`it sent over ${MAX_COMMANDS} commands`);
       if (message.type === "question") {
         reply = { type: "answer", session, answer: await dialogue.answer(message.question) };
       } else {
-        const response = await followResponses(card).transmit(screen(fromHex(message.apdu)));
-        reply = { type: "response", session, apdu: toHex(response) };
+        const apdu = await pass(card, message.apdu);
+        const { next } = message;
+        reply = { type: "response", session, apdu };
+        if (next !== undefined && apdu === "9000")
+          reply = { ...reply, next: await pass(card, next) };
       }
     } catch (error) {
       // The terminal's failure is the one to report; an unheard session expires by itself.
@@ -53,6 +57,10 @@ export async function relay<Name extends OperationName>(
   }
   dialogue.ensureConfirmed();
   return message.result as Operations[Name][1];
+}
+
+async function pass(card: Transport, command: string): Promise<string> {
+  return toHex(await followResponses(card).transmit(screen(fromHex(command))));
 }
 
 /**

@@ -7,21 +7,24 @@ import {
 } from "../../apdu/command-sets/keyset.ts";
 import { StatusError } from "../../apdu/status.ts";
 import type { Transport } from "../../apdu/transport.ts";
-import { badOption } from "../../platform/errors.ts";
+import { badOption, CardletError, errorCode } from "../../platform/errors.ts";
 import { KeysetClient, type TokenInfo } from "../clients/keyset.ts";
 import { select } from "../send.ts";
 import { checkNewCode, type Codes } from "./access-code.ts";
 import type {
+  CodeSet,
   KeysetMember,
   NetworkLink,
   OperationName,
   Operations,
   Outcome,
+  Recovered,
+  Revoked,
   SignedIn,
   SignInRequest,
   SignInTarget,
 } from "./messages.ts";
-import { badNetwork, refusal, type RefusalCode } from "./refusals.ts";
+import { badNetwork, ownGrant, refusal, type RefusalCode } from "./refusals.ts";
 import { relay } from "./relay.ts";
 
 /** What the terminal carries from source to target. Without the network it opens nothing. */
@@ -143,7 +146,8 @@ export class Token {
     return this.#run("rename", { name, tokenId: id });
   }
 
-  async revoke(tokenId: string): Promise<Outcome> {
+  /** Shuts a token out, and with it the pending clones that it started. */
+  async revoke(tokenId: string): Promise<Revoked> {
     const id = this.#parseTokenId(tokenId);
     await this.#begin(NEEDS_KEYSET);
     return this.#run("revoke", { tokenId: id });
@@ -154,6 +158,18 @@ export class Token {
     const { state, tokenId, role } = await this.info();
     if (state === "terminated") return { tokenId, role, changed: false };
     return this.#run("terminate", { blank: state === "blank" });
+  }
+
+  /**
+   * For the operator: takes back a card that the registry has lost, or has an older record of. A
+   * terminated card proves nothing, and is recorded as such only with `erased`.
+   */
+  async recover({ erased = false }: { erased?: boolean } = {}): Promise<Recovered> {
+    const { state, tokenId, role } = await this.#begin({ blank: "blank" });
+    if (state !== "terminated") return this.#run("recover", {});
+    if (tokenId === null) return { tokenId, role, changed: false, state, accessCode: false };
+    if (!erased) throw refusal("unproven", this.#name);
+    return this.#run("recover", { erased: tokenId });
   }
 
   /** 32 bytes that every PassKey of the keyset derives alike from a label of 1 to 64 bytes. */
@@ -173,10 +189,14 @@ export class Token {
   }
 
   /** Sets the keyset's first access code, or changes it. */
-  async setAccessCode(code: string): Promise<Outcome> {
+  async setAccessCode(code: string): Promise<CodeSet> {
     checkNewCode(code);
     await this.#begin(NEEDS_KEYSET);
-    return this.#run("set-code", {}, code);
+    return this.#run("set-code", {}, code).catch((error: unknown) => {
+      if (!(error instanceof CardletError) || error.code !== "wrong-access-code") throw error;
+      const hint = `If an earlier change was cut short, the new code may be in force. ${error.hint ?? ""}`;
+      throw new CardletError(error.code, error.message, { hint });
+    });
   }
 
   /** A Service Key's consent to one reset of the access code, within five minutes. */
@@ -185,11 +205,13 @@ export class Token {
     return (await this.#run("grant-reset", {})).grant;
   }
 
-  /** On a PassKey, with the grant of a Service Key of its keyset. */
-  async resetAccessCode(grant: string, code: string): Promise<Outcome> {
+  /** With the grant of a Service Key, on any other token of its keyset. */
+  async resetAccessCode(grant: string, code: string): Promise<CodeSet> {
     checkNewCode(code);
     await this.#begin(NEEDS_KEYSET);
-    return this.#run("reset-code", { grant }, code);
+    return this.#run("reset-code", { grant }, code).catch((error: unknown) => {
+      throw errorCode(error) === "needs-passkey" ? ownGrant(this.#name) : error;
+    });
   }
 
   async #begin(refusals: Refusals): Promise<TokenInfo> {

@@ -4,6 +4,7 @@ import type { Migration } from "../database/database.ts";
 import { providerMigration, type ProviderSchema } from "./provider/schema.ts";
 import { providerUpgrade } from "./provider/upgrade.ts";
 import { storageMigration, type StorageSchema } from "./storage/schema.ts";
+import { userUpgrade } from "./user/upgrade.ts";
 
 /** "issued" is pre-personalized and in no keyset. "pending" is told to join one, unconfirmed. */
 export type TokenStatus = "issued" | "pending" | "active" | "revoked" | "terminated";
@@ -17,6 +18,13 @@ export interface TokenRow {
   /** Encrypted under a key from the UserID. */
   name: string | null;
   joined_at: number | null;
+  /** How often it was told to join a keyset. It tells an overtaken session from the latest. */
+  joins: number;
+  /** The source of the clone that made it pending. A record from before version 6 may lack it. */
+  started_by: string | null;
+  /** Wrong access codes that it has given since its last right one. */
+  failures: number;
+  locked_until: number;
 }
 
 export interface TransferRow {
@@ -32,8 +40,8 @@ export interface AccessCodeRow {
   salt: string;
   /** SRP's, encrypted under a key from the UserID. */
   verifier: string;
-  failures: number;
-  locked_until: number;
+  /** 1 once the code is known to have no white space or line end around it. */
+  trimmed: 0 | 1;
 }
 
 export interface NetworkSchema extends ProviderSchema, StorageSchema {
@@ -92,4 +100,5 @@ export const migrations: readonly Migration[] = [
   providerMigration,
   storageMigration,
   providerUpgrade,
+  userUpgrade,
 ];

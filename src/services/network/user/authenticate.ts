@@ -5,111 +5,121 @@ import {
   type TokenRole,
 } from "../../../apdu/command-sets/keyset.ts";
 import type { StaticKeys } from "../../../apdu/scp03.ts";
+import { StatusError, Sw } from "../../../apdu/status.ts";
 import { KeysetClient } from "../../../host/clients/keyset.ts";
 import { openSecureChannel, type SecureChannelOptions } from "../../../host/secure-channel/open.ts";
+import type { Outcome } from "../../../host/terminal/messages.ts";
 import { refusal, type RefusalCode } from "../../../host/terminal/refusals.ts";
 import { toHex } from "../../../platform/bytes.ts";
 import { errorCode } from "../../../platform/errors.ts";
-import type { Core } from "../core.ts";
-import {
-  changeToken,
-  type Db,
-  findToken,
-  issueToken,
-  keysetTokens,
-  mayManage,
-} from "../registry.ts";
-import type { TokenRow } from "../schema.ts";
-import type { Line } from "./session.ts";
+import { findToken, isOut, issueToken } from "../registry.ts";
+import type { Context } from "./context.ts";
+import { confirmJoin } from "./joining.ts";
 
-/** What an operation works with: the network's own things, and the way to one card. */
-export interface Context extends Core, Line {
-  /** The terminal may work on blank cards. */
-  readonly operator: boolean;
-}
-
-export interface Identified {
+interface Opened {
   readonly client: KeysetClient;
   readonly tokenId: string;
+}
+
+interface Content {
   readonly role: TokenRole;
-  readonly row: TokenRow;
   /** Undefined while the card is only pre-personalized. */
   readonly userId: Uint8Array | undefined;
+}
+
+interface Known extends Opened {
+  readonly role: TokenRole;
   /** Whether this session has just finished recording an interrupted step. */
   readonly caughtUp: boolean;
 }
 
-export interface Member extends Identified {
+export interface Newcomer extends Known {
+  readonly userId?: undefined;
+  /** Its record's, from before the card said that it is in no keyset. */
+  readonly joins: number;
+}
+
+export interface Member extends Known {
   readonly userId: Uint8Array;
   readonly keyset: string;
 }
 
+export async function ensureOperator({ isOperator }: Context): Promise<void> {
+  if (!(await isOperator())) throw refusal("operator-only");
+}
+
 export async function openBlank(context: Context): Promise<KeysetClient> {
-  if (!context.operator) throw refusal("operator-only");
+  await ensureOperator(context);
   const keys = context.transportKeys;
   const { client } = await open(context, { keys }, "wrong-transport-keys");
-  if ((await client.info()).state !== "blank") throw refusal("out-of-step");
+  if ((await client.info()).state !== "blank") throw refusal("overtaken");
+  await ensureOperator(context);
   return client;
 }
 
-export async function openToken(
-  context: Context,
-): Promise<Pick<Identified, "client" | "tokenId" | "role"> & { personalized: boolean }> {
-  const keys = (tokenId: Uint8Array): StaticKeys => context.master.tokenSecret(tokenId);
-  const options = { keys, keyVersion: TOKEN_KEY_VERSION };
-  const { client, tokenId } = await open(context, options, "other-network");
-  const { state, role } = await client.info();
-  if (role === null) throw refusal("out-of-step");
-  return { client, tokenId, role, personalized: state === "personalized" };
+/** Authenticates a token, whatever the registry says of it. */
+export async function examine(context: Context): Promise<Opened & Content> {
+  const token = await openToken(context);
+  return { ...token, ...(await readContent(token.client)) };
 }
 
 /**
  * Authenticates a token that is not revoked, and brings its record up to date: the card may have
- * committed a step whose answer never came.
+ * committed a step whose answer never came. Before the token acts, `takeEffect` checks it again.
  */
-export async function identify(context: Context): Promise<Identified> {
+export async function identify(context: Context): Promise<Newcomer | Member> {
   const { db, master } = context;
-  const { client, tokenId, role, personalized } = await openToken(context);
-  const userId = personalized ? await client.userId() : undefined;
-  let row = await findToken(db, tokenId);
-  let caughtUp = false;
-  if (row === undefined && userId === undefined) {
-    caughtUp = await issueToken(db, tokenId, role);
-  } else if (row?.status === "pending" && userId && row.keyset === master.keysetHandle(userId)) {
-    caughtUp = await changeToken(db, tokenId, ["pending"], { status: "active" });
+  const token = await openToken(context);
+  // The record is read first, since a terminal can hold back what the card says until it is untrue.
+  const row = await findToken(db, token.tokenId);
+  const { role, userId } =
+    row?.status === "active"
+      ? { role: row.role, userId: await token.client.userId().catch(explainState) }
+      : await readContent(token.client);
+  if (isOut(row)) throw refusal("revoked");
+  if (userId === undefined) {
+    const caughtUp = row === undefined && (await issueToken(db, token.tokenId, role));
+    return { ...token, role, caughtUp, joins: row?.joins ?? 0 };
   }
-  if (caughtUp) row = await findToken(db, tokenId);
-
-  if (row?.status === "revoked" || row?.status === "terminated") throw refusal("revoked");
-  const agrees = userId
-    ? row?.status === "active" && row.keyset === master.keysetHandle(userId)
-    : row?.status !== "active";
-  if (row === undefined || !agrees) throw refusal("out-of-step");
-  return { client, tokenId, role, row, userId, caughtUp };
+  const keyset = master.keysetHandle(userId);
+  if (row?.keyset !== keyset) throw refusal("out-of-step");
+  const caughtUp = row.status === "pending" && (await confirmJoin(db, token.tokenId, keyset));
+  return { ...token, role, caughtUp, userId, keyset };
 }
 
-/** Authenticates an active token of a keyset. */
+/** Authenticates a token of a keyset. */
 export async function identifyMember(context: Context): Promise<Member> {
   const token = await identify(context);
-  const { userId, row } = token;
-  if (userId === undefined || row.keyset === null) throw refusal("not-personalized");
-  return { ...token, userId, keyset: row.keyset };
+  if (token.userId === undefined) throw refusal("not-personalized");
+  return token;
 }
 
-/** Gives the member's keyset as it stands now, if the member may manage it. */
-export async function ensureManager(db: Db, { tokenId, keyset }: Member): Promise<TokenRow[]> {
-  const tokens = await keysetTokens(db, keyset);
-  const self = tokens.find(({ token_id }) => token_id === tokenId);
-  if (self?.status !== "active") throw refusal("revoked");
-  if (!mayManage(self, tokens)) throw refusal("needs-service-key");
-  return tokens;
+export function outcome(token: Pick<Known, "tokenId" | "role">, changed: boolean): Outcome {
+  return { tokenId: token.tokenId, role: token.role, changed };
+}
+
+function openToken(context: Context): Promise<Opened> {
+  const keys = (tokenId: Uint8Array): StaticKeys => context.master.tokenSecret(tokenId);
+  return open(context, { keys, keyVersion: TOKEN_KEY_VERSION }, "other-network");
+}
+
+async function readContent(client: KeysetClient): Promise<Content> {
+  const { state, role } = await client.info();
+  if (role === null) throw refusal("out-of-step");
+  return { role, userId: state === "personalized" ? await client.userId() : undefined };
+}
+
+/** The record is of a personalized token, and the card is not one. */
+function explainState(error: unknown): never {
+  const wrongState = error instanceof StatusError && error.sw === Sw.ConditionsNotSatisfied;
+  throw wrongState ? refusal("out-of-step") : error;
 }
 
 async function open(
   { card, random }: Context,
   options: SecureChannelOptions,
   ifWrongKeys: RefusalCode,
-): Promise<{ client: KeysetClient; tokenId: string }> {
+): Promise<Opened> {
   try {
     const settings = { ...options, level: KEYSET_LEVEL, mode: "s8", random } as const;
     const channel = await openSecureChannel(card, settings);

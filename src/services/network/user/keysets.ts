@@ -5,20 +5,24 @@ import {
   MAX_NAME_LENGTH,
   type Operations,
   type Outcome,
+  type Revoked,
 } from "../../../host/terminal/messages.ts";
 import { refusal } from "../../../host/terminal/refusals.ts";
 import { fromHex, toHex, utf8 } from "../../../platform/bytes.ts";
 import { printable } from "../../../platform/text.ts";
-import { inTransaction } from "../../database/database.ts";
 import { changeToken, keysetTokens } from "../registry.ts";
 import type { TokenRow } from "../schema.ts";
 import { demandCode } from "./access-codes.ts";
-import { type Context, ensureManager, identifyMember } from "./authenticate.ts";
+import { identifyMember } from "./authenticate.ts";
+import type { Context } from "./context.ts";
+import { startedBy } from "./joining.ts";
+import { ensureStanding, takeEffect } from "./standing.ts";
 
 export async function list(context: Context): Promise<KeysetMember[]> {
   const member = await identifyMember(context);
   const nameKey = context.master.nameKey(member.userId);
-  return (await keysetTokens(context.db, member.keyset)).map((row) => {
+  const tokens = await takeEffect(context.db, member, (tx) => keysetTokens(tx, member.keyset));
+  return tokens.map((row) => {
     const name =
       row.name === null ? undefined : decrypt(nameKey, fromHex(row.name), utf8(row.token_id));
     return {
@@ -39,38 +43,44 @@ export async function rename(context: Context, input: Operations["rename"][0]): 
     throw refusal("bad-name");
   const member = await identifyMember(context);
   const { tokenId = member.tokenId } = input;
-  if (tokenId !== member.tokenId) await demandCode(context, member);
+  const claim =
+    tokenId === member.tokenId ? member : await demandCode(context, { ...member, manages: true });
   const nameKey = context.master.nameKey(member.userId);
   const sealed = toHex(encrypt(nameKey, utf8(name), utf8(tokenId), context.random));
-  return inTransaction(context.db, async (tx) => {
-    const target =
-      tokenId === member.tokenId ? member.row : find(await ensureManager(tx, member), tokenId);
-    await changeToken(tx, tokenId, [target.status], { name: name === "" ? null : sealed });
-    return { tokenId, role: target.role, changed: true };
+  return takeEffect(context.db, claim, async (tx) => {
+    const { status, role } = find(await keysetTokens(tx, member.keyset), tokenId);
+    await changeToken(tx, tokenId, [status], { name: name === "" ? null : sealed });
+    return { tokenId, role, changed: true };
   });
 }
 
-export async function revoke(context: Context, input: Operations["revoke"][0]): Promise<Outcome> {
+/** The clones that the token has begun go with it, or its finder could finish one later. */
+export async function revoke(context: Context, input: Operations["revoke"][0]): Promise<Revoked> {
   const { tokenId } = input;
-  const member = await identifyMember(context);
-  await ensureManager(context.db, member);
-  await demandCode(context, member);
-  return inTransaction(context.db, async (tx) => {
-    const tokens = await ensureManager(tx, member);
-    const { role } = find(tokens, tokenId);
-    if (!tokens.some((row) => row.status === "active" && row.token_id !== tokenId)) {
+  const claim = await demandCode(context, { ...(await identifyMember(context)), manages: true });
+  return takeEffect(context.db, claim, async (tx) => {
+    const tokens = await keysetTokens(tx, claim.keyset);
+    const target = find(tokens, tokenId);
+    if (!tokens.some((row) => row.status === "active" && row !== target)) {
       throw refusal("last-token");
     }
-    const changed = await changeToken(tx, tokenId, ["pending", "active"], { status: "revoked" });
-    return { tokenId, role, changed };
+    const clones = startedBy(target, tokens).map(({ token_id }) => token_id);
+    let changed = false;
+    for (const id of [tokenId, ...clones]) {
+      if (await changeToken(tx, id, ["pending", "active"], { status: "revoked" })) changed = true;
+    }
+    return { tokenId, role: target.role, changed, ...(clones.length > 0 && { clones }) };
   });
 }
 
 export async function unlockDerivation(context: Context): Promise<null> {
   const member = await identifyMember(context);
   if (member.role !== "passkey") throw refusal("needs-passkey");
-  await demandCode(context, member);
+  const claim = await demandCode(context, member);
+  await ensureStanding(context.db, claim);
   await member.client.unlockDerivation();
+  // The command cannot be called back, but a terminal that was only slow stops here.
+  await ensureStanding(context.db, claim);
   return null;
 }
 

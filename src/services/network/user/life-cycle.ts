@@ -3,8 +3,12 @@
 import { KeysetLength, type TokenRole } from "../../../apdu/command-sets/keyset.ts";
 import type { Operations, Outcome } from "../../../host/terminal/messages.ts";
 import { refusal } from "../../../host/terminal/refusals.ts";
-import { type Context, identify, type Identified, openBlank, openToken } from "./authenticate.ts";
+import { inTransaction } from "../../database/database.ts";
 import { changeToken, type Db } from "../registry.ts";
+import { examine, identify, openBlank, outcome } from "./authenticate.ts";
+import type { Context } from "./context.ts";
+import { beginJoin, confirmJoin } from "./joining.ts";
+import { ensureStanding } from "./standing.ts";
 
 const DEFAULT_ROLE: TokenRole = "passkey";
 
@@ -25,12 +29,18 @@ export async function prePersonalize(
 }
 
 export async function personalize(context: Context): Promise<Outcome> {
+  const { db } = context;
   const token = await identify(context);
-  if (token.userId !== undefined) return outcome(token, token.caughtUp);
+  if (token.userId !== undefined) {
+    await ensureStanding(db, token);
+    return outcome(token, token.caughtUp);
+  }
   const userId = context.random(KeysetLength.UserId);
-  await markPending(context.db, token, context.master.keysetHandle(userId), context.clock());
+  const keyset = context.master.keysetHandle(userId);
+  await beginJoin(db, token, { keyset, now: context.clock() });
   await token.client.personalize(userId);
-  return activate(context.db, token);
+  await confirmJoin(db, token.tokenId, keyset);
+  return outcome(token, true);
 }
 
 export async function terminate(
@@ -42,30 +52,14 @@ export async function terminate(
     return { tokenId: null, role: null, changed: true };
   }
   // A revoked token may be erased too. The record comes first: an erased card can prove nothing.
-  const token = await openToken(context);
-  const from = ["issued", "pending", "active", "revoked"] as const;
-  await changeToken(context.db, token.tokenId, from, { status: "terminated" });
+  const token = await examine(context);
+  await markTerminated(context.db, token.tokenId);
   await token.client.terminate();
   return outcome(token, true);
 }
 
-/** From here on the keyset lists the token and can revoke it, whatever becomes of the answer. */
-export async function markPending(
-  db: Db,
-  { tokenId }: Identified,
-  keyset: string,
-  now: number,
-): Promise<void> {
-  const changes = { status: "pending", keyset, name: null, joined_at: now } as const;
-  if (!(await changeToken(db, tokenId, ["issued", "pending"], changes))) throw refusal("revoked");
-}
-
-export async function activate(db: Db, token: Identified): Promise<Outcome> {
-  const stillWelcome = await changeToken(db, token.tokenId, ["pending"], { status: "active" });
-  if (!stillWelcome) throw refusal("revoked");
-  return outcome(token, true);
-}
-
-export function outcome(token: Pick<Identified, "tokenId" | "role">, changed: boolean): Outcome {
-  return { tokenId: token.tokenId, role: token.role, changed };
+/** Gives whether the record said anything else. */
+export function markTerminated(db: Db, tokenId: string): Promise<boolean> {
+  const from = ["issued", "pending", "active", "revoked"] as const;
+  return inTransaction(db, (tx) => changeToken(tx, tokenId, from, { status: "terminated" }));
 }

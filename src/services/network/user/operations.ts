@@ -3,11 +3,12 @@ import { z } from "zod";
 import { KeysetLength, TOKEN_ROLES } from "../../../apdu/command-sets/keyset.ts";
 import type { OperationName, Operations } from "../../../host/terminal/messages.ts";
 import { hex } from "../../shapes.ts";
-import type { Context } from "./authenticate.ts";
 import { exportClone, importClone } from "./cloning.ts";
 import { grantReset, resetCode, setCode } from "./code-changes.ts";
+import type { Context } from "./context.ts";
 import { list, rename, revoke, unlockDerivation } from "./keysets.ts";
 import { personalize, prePersonalize, terminate } from "./life-cycle.ts";
+import { recover } from "./recovery.ts";
 import { describeSignIn, signIn } from "./sign-in.ts";
 
 /** Checks the input at once, and gives the work to do; undefined if the input has the wrong shape. */
@@ -44,6 +45,7 @@ export const operations: { [Name in OperationName]: Operation<Operations[Name][1
   revoke: operation(z.object({ tokenId }), revoke),
   "unlock-derivation": operation(nothing, unlockDerivation),
   terminate: operation(z.object({ blank }), terminate),
+  recover: operation(z.object({ erased: tokenId.optional() }), recover),
   "describe-sign-in": operation(target, describeSignIn),
   "sign-in": operation(target, signIn),
   "set-code": operation(nothing, setCode),

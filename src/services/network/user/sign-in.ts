@@ -3,11 +3,13 @@ import type { Operations, SignInRequest, SignInTarget } from "../../../host/term
 import { refusal } from "../../../host/terminal/refusals.ts";
 import { toHex } from "../../../platform/bytes.ts";
 import { CardletError } from "../../../platform/errors.ts";
-import { demandCode } from "./access-codes.ts";
-import { type Context, identifyMember } from "./authenticate.ts";
 import { findProvider, type Provider } from "../provider/providers.ts";
 import { formatTicket, parseFlags } from "../ticket-format.ts";
 import { authenticateTicket, findUnusedTicket, issueTicket, type OpenTicket } from "../tickets.ts";
+import { demandCode } from "./access-codes.ts";
+import { identifyMember } from "./authenticate.ts";
+import type { Context } from "./context.ts";
+import { type Claim, takeEffect } from "./standing.ts";
 
 const SESSION_KEY_LENGTH = 32;
 
@@ -33,16 +35,18 @@ export async function signIn(
   const { provider, flags, ticket } = await resolve(context, target);
   const member = await identifyMember(context);
   if (member.role !== "passkey") throw refusal("needs-passkey");
-  if (flags.includes("p") && (await demandCode(context, member)) === undefined) {
-    throw refusal("no-access-code");
-  }
+  const claim: Claim = flags.includes("p") ? await demandCode(context, member) : member;
+  if (claim.code === null) throw refusal("no-access-code");
   const holder = { ...member, sessionKey: context.random(SESSION_KEY_LENGTH) };
-  if (ticket) await authenticateTicket(context, ticket, holder);
+  const signedIn = await takeEffect(context.db, claim, async (db) => {
+    const core = { ...context, db };
+    if (ticket === undefined) return (await issueTicket(core, provider, { flags }, holder)).ticket;
+    await authenticateTicket(core, ticket, holder);
+    return formatTicket(ticket);
+  });
   return {
     provider: provider.name,
-    ticket: ticket
-      ? formatTicket(ticket)
-      : (await issueTicket(context, provider, { flags }, holder)).ticket,
+    ticket: signedIn,
     sessionKey: flags.includes("s") ? toHex(holder.sessionKey) : null,
   };
 }

@@ -1,10 +1,7 @@
-import * as crypto from "node:crypto";
-import { jest } from "@jest/globals";
+import { sql } from "kysely";
 import { code } from "../../../support/outcomes.ts";
+import "../../../support/quick-codes.ts";
 
-// The real work factor is tested with srp.ts. Here it would only add seconds.
-const scrypt = (code, salt, length, _, done) => crypto.scrypt(code, salt, length, { N: 16 }, done);
-jest.unstable_mockModule("node:crypto", () => ({ ...crypto, scrypt }));
 const { Token } = await import("cardlet/host");
 const { SimulatedCard } = await import("../../../../src/card/card.ts");
 const { world } = await import("../../../support/keysets.ts");
@@ -103,6 +100,113 @@ test("a Service Key and a PassKey together reset it, once and in time", async ()
   await pass.resetAccessCode(grant, OTHER);
   expect(await code(pass.resetAccessCode(grant, CODE))).toBe("bad-grant");
   expect(await code(knowing(OTHER).deriveKey(LABEL))).toBe("accepted");
+});
+
+describe("wrong codes", () => {
+  const guess = (token) => code(knowing(OTHER, token).exportClone());
+  const lock = async (token) => {
+    for (let i = 0; i < 5; i++) expect(await guess(token)).toBe("wrong-access-code");
+    expect(await guess(token)).toBe("access-code-locked");
+  };
+
+  test.each(["passkey", "service"])("of a found %s do not stop its revocation", async (role) => {
+    const owner = await w.cloneOf(knowing(CODE), role);
+    const found = await w.cloneOf(knowing(CODE, owner), role);
+    await lock(found);
+    expect(await code(knowing(CODE, owner).revoke(found.id))).toBe("accepted");
+  });
+
+  test("are not forgiven by the right code on another token", async () => {
+    const found = await w.cloneOf(knowing(CODE));
+    await lock(found);
+    await knowing(CODE).deriveKey(LABEL);
+    expect(await guess(found)).toBe("access-code-locked");
+  });
+
+  test("go with a clone, which so gives no new guesses", async () => {
+    const [bundle, clone] = [await knowing(CODE).exportClone(), await w.issued()];
+    await lock(pass);
+    await clone.importClone(bundle);
+    expect(await guess(clone)).toBe("access-code-locked");
+  });
+
+  test("find no clone to be tried on that was begun before the code was set", async () => {
+    const open = await w.personalized();
+    const bundle = await open.exportClone();
+    await open.setAccessCode(CODE);
+    expect(await code((await w.issued()).importClone(bundle))).toBe("expired-bundle");
+  });
+
+  test("get the same answer as the right one from a registry that cannot count them", async () => {
+    await sql`create trigger stuck before update on tokens
+      begin select raise(abort, 'full'); end`.execute(w.core.db);
+    expect([await guess(pass), await code(knowing(CODE).exportClone())]).toEqual([
+      "database",
+      "database",
+    ]);
+  });
+});
+
+describe("white space around a code", () => {
+  const triesLeft = () =>
+    knowing(OTHER)
+      .deriveKey(LABEL)
+      .catch(({ message }) => Number(/after (\d)/.exec(message)[1]));
+  /** A terminal that answers the request for a proof as `change` says. */
+  const altering = (change) => ({
+    exchange: (message) =>
+      w.network.exchange(
+        message.answer?.M1 ? { ...message, answer: change(message.answer) } : message,
+      ),
+  });
+  const twice = altering((proof) => ({ ...proof, others: [proof] }));
+
+  test.each(["\r", "\n", "\r\n", " "])("that was set with %j does not stop it", async (end) => {
+    await knowing(CODE).setAccessCode(CODE + end);
+    for (const typed of end === " " ? [CODE + end] : [CODE, CODE + end, `${CODE}\r\n`]) {
+      await knowing(typed).deriveKey(LABEL);
+    }
+    expect(await triesLeft()).toBe(4);
+  });
+
+  test("that is given with a line end costs no try", async () => {
+    await knowing(`${CODE}\r\n`).deriveKey(LABEL);
+    expect(await triesLeft()).toBe(4);
+  });
+
+  test("allows a second proof only until the code is known to have none", async () => {
+    expect(await code(knowing(CODE, pass, twice).deriveKey(LABEL))).toBe("bad-message");
+    await w.core.db.updateTable("access_codes").set({ trimmed: 0 }).execute();
+    const six = altering((proof) => ({ ...proof, others: Array(5).fill(proof) }));
+    expect(await code(knowing(CODE, pass, six).deriveKey(LABEL))).toBe("bad-message");
+    expect(await code(knowing(CODE, pass, twice).deriveKey(LABEL))).toBe("accepted");
+    expect(await code(knowing(CODE, pass, twice).deriveKey(LABEL))).toBe("bad-message");
+  });
+
+  test("stays in doubt after the proof of a terminal that does not trim", async () => {
+    await knowing(CODE).setAccessCode(`${CODE}\r`);
+    const plain = altering(({ A, M1 }) => ({ A, M1 }));
+    await knowing(`${CODE}\r`, pass, plain).deriveKey(LABEL);
+    expect(await code(knowing(CODE).deriveKey(LABEL))).toBe("accepted");
+  });
+});
+
+test("two Service Keys reset it, and then replace the lost PassKey", async () => {
+  const first = await w.cloneOf(knowing(CODE), "service");
+  const second = await w.cloneOf(knowing(CODE, first), "service");
+  const key = await knowing(CODE).deriveKey(LABEL);
+  const grant = await first.grantReset();
+  await expect(first.resetAccessCode(grant, OTHER)).rejects.toThrow("a reset takes two tokens");
+  await second.resetAccessCode(grant, OTHER);
+  await knowing(OTHER, first).revoke(pass.id);
+  const replacement = await w.cloneOf(knowing(OTHER, first));
+  expect(await knowing(OTHER, replacement).deriveKey(LABEL)).toEqual(key);
+});
+
+test("setting it says whether the keyset could reset it", async () => {
+  expect(await knowing(CODE).setAccessCode(CODE)).toMatchObject({ resettable: false });
+  await w.cloneOf(knowing(CODE), "service");
+  expect(await knowing(CODE).setAccessCode(CODE)).toMatchObject({ resettable: true });
 });
 
 test("where there is a Service Key, a PassKey cannot set the first code", async () => {
