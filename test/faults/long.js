@@ -1,9 +1,9 @@
-// The long fault runs, on dist/: node test/faults/long.js [model|kill|disk|race] [--seed N] [--size N]
+// The long fault runs, on dist/: node test/faults/long.js [RUN...] [--seed N] [--size N]
 import { randomInt } from "node:crypto";
 import { parseArgs } from "node:util";
 
-/** In steps, kills, rounds and rounds. */
-const SIZES = { model: 100_000, kill: 200, disk: 5, race: 10 };
+/** In steps, operations, kills, rounds and rounds. */
+const SIZES = { model: 100_000, interleave: 20_000, kill: 200, disk: 5, race: 10 };
 
 const { parts, seed, size } = readArguments();
 for (const part of parts) {
