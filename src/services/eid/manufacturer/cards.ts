@@ -26,6 +26,11 @@ export async function updateCard(
   await tx.updateTable("cards").set(change).where("card_id", "=", cardId).execute();
 }
 
+/** A statement starts with the IDs of the revoked card and of its successor. */
+export function successorIn(statement: string): string {
+  return statement.slice(2 * EidLength.CardId, 4 * EidLength.CardId);
+}
+
 /** Also as OpenSSL prints a serial number: with colons, in lower case. */
 export function parseCardId(text: string): string {
   const digits = text.replace(/^\s*0x|[\s:-]/gi, "").toUpperCase();

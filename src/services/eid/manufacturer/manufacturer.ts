@@ -16,8 +16,17 @@ import { CardletError } from "../../../platform/errors.ts";
 import { createRoot, loadRoot, validity, writePublicFile } from "../../authority-file.ts";
 import { inTransaction } from "../../database/database.ts";
 import { openEmbedded, type PartyOptions } from "../../party.ts";
-import { type Database, findCard, knownCard, parseCardId, updateCard } from "./cards.ts";
-import { damaged, ensureWhole, type Files, manufacturerFiles } from "./files.ts";
+import {
+  type Database,
+  findCard,
+  knownCard,
+  parseCardId,
+  successorIn,
+  updateCard,
+} from "./cards.ts";
+import { ensureWhole, type Files, manufacturerFiles } from "./files.ts";
+import { catchUp, CRL_LIFE, publishedCrl, revocations } from "./revocations.ts";
+import { currentRoot, ownCertificate } from "./root.ts";
 import { type ManufacturerSchema, migrations } from "./schema.ts";
 
 /** A card ID is 32 hex digits. */
@@ -35,21 +44,25 @@ export interface Manufacturer {
 }
 
 const CARD_LIFE = 10 * 365 * DAY;
-const CRL_LIFE = 30 * DAY;
 
 export async function openManufacturer(options: PartyOptions = {}): Promise<Manufacturer> {
   const { home, clock = systemClock, random = systemRandom } = options;
   const files = home === undefined ? undefined : manufacturerFiles(home);
   if (files !== undefined) ensureWhole(files);
   const root = { name: `cardlet eID manufacturer ${toHex(random(4))}`, now: clock(), random };
-  const authority = await (files === undefined ? createRoot(root) : loadRoot(files.key, root));
+  const first = await (files === undefined ? createRoot(root) : loadRoot(files.key, root));
   const db = await openEmbedded<ManufacturerSchema>(files?.database, migrations);
-  const manufacturer = new CardAuthority({ authority, db, files, clock, random });
   try {
+    const authority = await currentRoot(db, first, {
+      ...root,
+      keyFile: files?.key,
+      cardLife: CARD_LIFE,
+    });
+    const manufacturer = new CardAuthority({ authority, db, files, clock, random });
     await manufacturer.start();
     return manufacturer;
   } catch (error) {
-    await manufacturer.close();
+    await db.destroy();
     throw error;
   }
 }
@@ -73,35 +86,30 @@ class CardAuthority implements Manufacturer {
 
   async start(): Promise<void> {
     const { files } = this.#parts;
-    const certificate = toHex(this.certificate);
-    await this.#transaction(async (tx) => {
-      const known = await tx.selectFrom("authority").select("certificate").executeTakeFirst();
-      if (known === undefined) {
-        const row = { certificate, crl_number: 0, crl_published: 0 };
-        await tx.insertInto("authority").values(row).execute();
-      } else if (known.certificate !== certificate) {
-        throw damaged(`${files?.key ?? "the key"} is not the key of the database beside it`);
-      }
-    });
-    if (files !== undefined)
-      writePublicFile(files.certificate, toPem("CERTIFICATE", this.certificate));
-    await this.#publish();
+    if (files === undefined) return;
+    writePublicFile(files.certificate, toPem("CERTIFICATE", this.certificate));
+    const published = await publishedCrl(files);
+    if (published !== undefined) await this.#transaction((tx) => catchUp(tx, published));
+    await this.crl();
   }
 
   async certify(card: Transport, name = "the card"): Promise<{ cardId: string; changed: boolean }> {
     const client = await EidClient.select(card, name);
     const cardId = (await client.info()).cardId ?? (await this.#seal(client));
-    const certificate = toHex(await client.certificate());
+    const der = await client.certificate();
+    const issued_at = ownCertificate(this.certificate, der, { cardId, name }).notAfter - CARD_LIFE;
     const changed = await this.#transaction(async (tx) => {
       const row = await findCard(tx, cardId);
-      if (row?.certificate !== certificate) {
-        throw new CardletError("other-manufacturer", `another manufacturer certified ${name}`, {
-          hint: "Use that manufacturer's --home, or a blank card.",
-        });
-      }
-      if (row.revoked_at !== null) throw revoked(name);
-      if (row.sealed_at === null) await updateCard(tx, cardId, { sealed_at: this.#parts.clock() });
-      return row.sealed_at === null;
+      if (row !== undefined && row.revoked_at !== null) throw revoked(name);
+      if (row !== undefined && row.sealed_at !== null) return false;
+      const sealed = { certificate: toHex(der), sealed_at: this.#parts.clock() };
+      // A database from a backup lacks the cards that were made since.
+      await tx
+        .insertInto("cards")
+        .values({ ...sealed, card_id: cardId, issued_at })
+        .onConflict((conflict) => conflict.column("card_id").doUpdateSet(sealed))
+        .execute();
+      return true;
     });
     await this.#publish();
     return { cardId, changed };
@@ -135,6 +143,11 @@ class CardAuthority implements Manufacturer {
           hint: "Manufacture it again.",
         });
       }
+      if (this.#parts.clock() > successor.issued_at + CARD_LIFE) {
+        throw new CardletError("bad-successor", `the certificate of card ${to} has expired`, {
+          hint: "Back the card up to a newer one, and name that.",
+        });
+      }
       const ids = fromHex(from + to);
       const statement = toHex(concat(ids, this.#sign(Purpose.Succession, ids)));
       await updateCard(tx, from, {
@@ -150,27 +163,14 @@ class CardAuthority implements Manufacturer {
 
   async crl(): Promise<Uint8Array> {
     const { authority, clock, files } = this.#parts;
-    const { number, rows } = await this.#transaction(async (tx) => {
+    const now = clock();
+    const { number, revoked } = await this.#transaction(async (tx) => {
       const number = (await crlNumbers(tx)).crl_number + 1;
       await tx.updateTable("authority").set({ crl_number: number }).execute();
-      const rows = await tx
-        .selectFrom("cards")
-        .select(["card_id", "issued_at", "revoked_at"])
-        .where((is) => is.or([is("sealed_at", "is", null), is("revoked_at", "is not", null)]))
-        .execute();
-      return { number, rows };
+      return { number, revoked: await revocations(tx, { now, cardLife: CARD_LIFE }) };
     });
-    const now = clock();
-    const crl = await createCrl(authority, {
-      number,
-      thisUpdate: now,
-      nextUpdate: now + CRL_LIFE,
-      revoked: rows.map(({ card_id, issued_at, revoked_at }) => ({
-        serial: card_id,
-        at: revoked_at ?? issued_at,
-        onHold: revoked_at === null,
-      })),
-    });
+    const list = { number, thisUpdate: now, nextUpdate: now + CRL_LIFE, revoked };
+    const crl = await createCrl(authority, list);
     if (files === undefined) return crl;
     await this.#transaction(async (tx) => {
       // Of two racers, the older list never replaces the newer.
@@ -222,7 +222,7 @@ function crlNumbers(tx: Database): Promise<ManufacturerSchema["authority"]> {
 }
 
 function repeated(statement: string, from: string, to: string): string {
-  const named = statement.slice(from.length, from.length + to.length);
+  const named = successorIn(statement);
   if (named === to) return statement;
   throw new CardletError("already-succeeded", `card ${named} is the successor of card ${from}`, {
     hint: "A card has only one. Use that card, and back it up anew.",

@@ -3,6 +3,7 @@ import type { Migration } from "../../database/database.ts";
 
 export interface CardRow {
   card_id: string;
+  /** Empty for a card that is known only from a revocation list. */
   certificate: string;
   issued_at: number;
   /** Null until the card was seen to have left the blank state. */
@@ -14,7 +15,7 @@ export interface CardRow {
 
 export interface ManufacturerSchema {
   cards: CardRow;
-  /** One row: the root that the cards belong to, and the last CRL numbers drawn and written. */
+  /** One row: the root's latest certificate, and the last CRL numbers drawn and written. */
   authority: { certificate: string; crl_number: number; crl_published: number };
 }
 

@@ -1,4 +1,4 @@
-import { cpSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createCard } from "cardlet/card";
 import {
   fromPem,
@@ -10,10 +10,13 @@ import { EidClient } from "../../../../src/host/clients/eid.ts";
 import { fromHex, toHex } from "../../../../src/platform/bytes.ts";
 import { manufacturerFiles } from "../../../../src/services/eid/manufacturer/files.ts";
 import { openManufacturer } from "../../../../src/services/eid/manufacturer/manufacturer.ts";
+import { renewCrl } from "../../../../src/services/eid/manufacturer/renewal.ts";
 import { temporaryFolder } from "../../../support/cards.ts";
 import { refused } from "../../../support/outcomes.ts";
 
-const now = Date.UTC(2026, 5, 1);
+const [DAY, YEAR] = [86_400_000, 365 * 86_400_000];
+let now;
+beforeEach(() => (now = Date.UTC(2026, 5, 1)));
 const opened = [];
 afterAll(() => Promise.all(opened.map((maker) => maker.close())));
 
@@ -153,4 +156,107 @@ test.each(["key", "database"])("a home that lost its %s is not started afresh", 
   const home = versionOne();
   rmSync(manufacturerFiles(home)[file]);
   await refused(open(home), "damaged-file");
+});
+
+test("an entry leaves the list 30 days after its certificate and those of its heirs have ended", async () => {
+  const maker = await open();
+  const [lost, first] = [await newId(maker), await newId(maker)];
+  await maker.revoke(lost);
+  now += 5 * YEAR;
+  const second = await newId(maker);
+  await maker.succession(first, second);
+  now += 5 * YEAR + 30 * DAY;
+  await maker.succession(second, await newId(maker));
+  expect(await listed(maker)).toContain(lost);
+  now += 9 * YEAR;
+  expect((await listed(maker)).sort()).toEqual([first, second].sort());
+  now += 2 * YEAR;
+  expect(await listed(maker)).toEqual([]);
+});
+
+test("a card's one succession is not spent on a card that has expired", async () => {
+  const maker = await open();
+  const [source, spare] = [await newId(maker), await newId(maker)];
+  now += 11 * YEAR;
+  await refused(maker.succession(source, spare), "bad-successor", "expired");
+  await maker.succession(source, await newId(maker));
+});
+
+test("a manufacturer from a backup takes back what its newest list and its cards say", async () => {
+  const [home, backup] = [temporaryFolder(), temporaryFolder()];
+  const before = await open(home);
+  const known = await newId(before);
+  await before.close();
+  cpSync(home, backup, { recursive: true });
+  const [maker, kept, stolen] = [await open(home), createCard(), createCard()];
+  const [{ cardId }, { cardId: unknown }] = [
+    await maker.certify(kept),
+    await maker.certify(stolen),
+  ];
+  for (const id of [known, unknown]) await maker.revoke(id);
+
+  cpSync(manufacturerFiles(home).crl, manufacturerFiles(backup).crl);
+  const restored = await open(backup);
+  const read = (from) => verifyCrl(published(from), { issuer: maker.certificate, now });
+  expect((await read(backup)).number).toBeGreaterThan((await read(home)).number);
+  expect((await read(backup)).revoked).toEqual(new Set([known, unknown]));
+  await refused(restored.certify(stolen), "card-revoked");
+  await refused(restored.revoke(cardId), "unknown-card");
+  await restored.certify(kept);
+  expect(await restored.revoke(cardId)).toEqual({ cardId, changed: true });
+});
+
+test("a list that is put back revokes no card that was only on hold", async () => {
+  const [home, card] = [temporaryFolder(), createCard()];
+  const { crl } = manufacturerFiles(home);
+  let held;
+  const watched = {
+    transmit: (command) => (
+      command[1] === 0x16 && (held = readFileSync(crl)),
+      card.transmit(command)
+    ),
+  };
+  await (await open(home)).certify(watched);
+  writeFileSync(crl, held);
+  expect(await listed(await open(home), published(home))).toEqual([]);
+});
+
+test("the root is renewed for the same key before it would cut a card's life short", async () => {
+  const [home, early, late] = [temporaryFolder(), createCard(), createCard()];
+  const certificate = async (card) => (await EidClient.select(card)).certificate();
+  await open(home);
+  now += 19 * YEAR;
+  const first = await open(home);
+  await first.certify(early);
+  now += 6 * YEAR;
+  const renewed = await open(home);
+  await renewed.certify(late);
+  expect(parseCertificate(await certificate(late)).notAfter).toBe(now + 10 * YEAR);
+  expect((await open(home)).certificate).toEqual(renewed.certificate);
+  for (const card of [early, late]) {
+    for (const root of [first.certificate, renewed.certificate])
+      verifyChain([await certificate(card)], { roots: [root], now });
+  }
+});
+
+test("an expired root certifies nothing", async () => {
+  const [home, card] = [temporaryFolder(), createCard()];
+  const maker = await open(home);
+  now += 31 * YEAR;
+  await refused(maker.certify(card), "expired-authority");
+  await refused(open(home), "expired-authority");
+  expect((await (await EidClient.select(card)).info()).state).toBe("blank");
+});
+
+test("the published list is renewed halfway through its life", async () => {
+  const home = temporaryFolder();
+  const maker = await open(home);
+  const first = published(home);
+  now += 14 * DAY;
+  await renewCrl(home, () => now);
+  expect(published(home)).toEqual(first);
+  now += 2 * DAY;
+  await renewCrl(home, () => now);
+  now += 29 * DAY;
+  expect(await listed(maker, published(home))).toEqual([]);
 });
