@@ -1,7 +1,8 @@
 // The user agent's commands. Each hears the server before it asks for a PIN.
 import { CardletError } from "../../platform/errors.ts";
 import { shellWord } from "../../platform/text.ts";
-import { describePeer, UserAgent } from "../../services/eid/agent/agent.ts";
+import { UserAgent } from "../../services/eid/agent/agent.ts";
+import { describePeer } from "../../services/eid/agent/peers.ts";
 import { connectIssuer } from "../../services/eid/issuer/client.ts";
 import { policyFor } from "../../services/eid/policy.ts";
 import { connectProvider } from "../../services/eid/provider/client.ts";
@@ -11,6 +12,7 @@ import { readSecret } from "../arguments/secrets.ts";
 import { trustedCa } from "../arguments/serving.ts";
 import { withEidCard } from "./card.ts";
 import { chooseAttributes, chooseIssuer, type ConsentOptions, describeRequest } from "./consent.ts";
+import { warnOfExpiry } from "./expiry.ts";
 
 export interface PeerFlags {
   ca?: string[];
@@ -121,7 +123,10 @@ function withAgent<T>(
   card: string,
   use: (agent: UserAgent) => Promise<T>,
 ): Promise<T> {
-  return withEidCard(cli, card, (client) => use(new UserAgent(client))).catch((error: unknown) => {
+  return withEidCard(cli, card, async (client) => {
+    await warnOfExpiry(cli, client, card);
+    return use(new UserAgent(client));
+  }).catch((error: unknown) => {
     if (!(error instanceof CardletError)) throw error;
     const hint = error.hint?.replace(/(?<=cardlet eid \w+ )CARD/, () => shellWord(card));
     throw new CardletError(error.code, error.message, { hint, sw: error.sw, cause: error });

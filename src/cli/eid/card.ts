@@ -1,9 +1,7 @@
 // Wires a CARD argument to the eID applet.
 import { EidClient } from "../../host/clients/eid.ts";
 import type { Invocation } from "../invocation.ts";
-import { readSecret } from "../arguments/secrets.ts";
-
-export const PIN_VARIABLE = "CARDLET_PIN";
+import { heldSecret, PIN_VARIABLE } from "./held-secret.ts";
 
 export function withEidApplet<T>(
   cli: Invocation,
@@ -13,8 +11,18 @@ export function withEidApplet<T>(
   return cli.withCard(name, async (card) => use(await EidClient.select(card, name)));
 }
 
-export function readPin(name: string, variable = PIN_VARIABLE): Promise<string> {
-  return readSecret({ variable, label: `PIN of ${name}` });
+export async function verifyPin(
+  cli: Invocation,
+  client: EidClient,
+  name: string,
+  variable = PIN_VARIABLE,
+): Promise<void> {
+  const pin = await heldSecret(cli, client, {
+    variable,
+    label: `PIN of ${name}`,
+    tries: "pinTries",
+  });
+  await pin.present((text) => client.verifyPin(text));
 }
 
 /** Like `withEidApplet`, with the PIN verified. */
@@ -24,7 +32,7 @@ export function withEidCard<T>(
   use: (client: EidClient) => Promise<T>,
 ): Promise<T> {
   return withEidApplet(cli, name, async (client) => {
-    await client.verifyPin(await readPin(name));
+    await verifyPin(cli, client, name);
     return use(client);
   });
 }

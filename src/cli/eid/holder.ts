@@ -9,7 +9,8 @@ import type { Invocation } from "../invocation.ts";
 import { table } from "../terminal/output.ts";
 import { confirm } from "../terminal/prompt.ts";
 import { sharedReader } from "../terminal/swap.ts";
-import { readPin, withEidApplet, withEidCard } from "./card.ts";
+import { verifyPin, withEidApplet, withEidCard } from "./card.ts";
+import { warnOfExpiry } from "./expiry.ts";
 
 const TARGET_PIN = "CARDLET_TARGET_PIN";
 
@@ -52,11 +53,16 @@ export function register(group: Command, cli: Invocation): void {
 }
 
 async function info(cli: Invocation, card: string): Promise<void> {
-  const found = await withEidApplet(cli, card, (client) => client.info());
+  const found = await withEidApplet(cli, card, async (client) => {
+    const info = await client.info();
+    const end = info.cardId === null ? undefined : await warnOfExpiry(cli, client, card);
+    return { ...info, certifiedUntil: end === undefined ? null : new Date(end).toISOString() };
+  });
   const rows: [string, string | number | null][] = [
     ["Card", card],
     ["State", found.state],
     ["Card ID", found.cardId],
+    ["Certified until", found.certifiedUntil?.slice(0, 10) ?? null],
     ["Backup of", found.source],
     ["Accounts", `${found.accounts} of ${found.capacity}`],
     ["PIN tries", found.pinTries],
@@ -106,14 +112,15 @@ async function backup(cli: Invocation, source: string, target: string): Promise<
   const copy = await withEidApplet(cli, await turnOf("source", source), async (client) => {
     if ((await identify(client)) === targetId)
       throw mixUp(`${source} is both the source and the target`);
-    await client.verifyPin(await readPin("the source"));
+    await verifyPin(cli, client, "the source");
     return client.exportBackup(record);
   });
   await withEidApplet(cli, await turnOf("target", target), async (client) => {
     if ((await identify(client)) !== targetId)
       throw mixUp("this is not the target that the backup is for");
-    await client.verifyPin(await readPin("the target", TARGET_PIN));
+    await verifyPin(cli, client, "the target", TARGET_PIN);
     await client.importBackup(copy);
+    await warnOfExpiry(cli, client, target);
   });
   const copied = copy.entries.length;
   cli.output.result({ source, card: target, state: "standby", accounts: copied }, [

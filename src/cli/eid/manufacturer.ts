@@ -3,12 +3,20 @@ import type { Manufacturer } from "../../services/eid/manufacturer/manufacturer.
 import { createStatementFile } from "../../services/eid/manufacturer/statement-file.ts";
 import { runBatch } from "../terminal/batch.ts";
 import type { Invocation } from "../invocation.ts";
+import { existingHome, foundingHome, type HomeParty } from "../arguments/home.ts";
 import { ensureFree } from "../arguments/output-file.ts";
 
+const MANUFACTURER: HomeParty = {
+  name: "eID manufacturer",
+  witness: "eid/manufacturer",
+  code: "no-manufacturer",
+  founder: "cardlet eid manufacture CARD",
+};
+
 export function register(eid: Command, cli: Invocation): void {
-  const open = async (): Promise<Manufacturer> => {
+  const open = async (home = existingHome(cli, MANUFACTURER)): Promise<Manufacturer> => {
     const { openManufacturer } = await import("../../services/eid/manufacturer/manufacturer.ts");
-    return cli.own(await openManufacturer({ home: cli.home }));
+    return cli.own(await openManufacturer({ home }));
   };
 
   eid
@@ -16,7 +24,7 @@ export function register(eid: Command, cli: Invocation): void {
     .description("have blank cards generate their conformance key, and certify it")
     .argument("<card...>")
     .action(async (cards: string[]) => {
-      const manufacturer = await open();
+      const manufacturer = await foundingHome(cli, MANUFACTURER, open);
       await runBatch(cli.output, cards, {
         label: "Manufacturing",
         run: (name) => cli.withCard(name, (card) => manufacturer.certify(card, name)),

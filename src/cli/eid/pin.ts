@@ -5,7 +5,8 @@ import { CardletError, errorCode } from "../../platform/errors.ts";
 import { shellWord } from "../../platform/text.ts";
 import type { Invocation } from "../invocation.ts";
 import { givenSecret, readSecret } from "../arguments/secrets.ts";
-import { PIN_VARIABLE, readPin, withEidApplet } from "./card.ts";
+import { withEidApplet } from "./card.ts";
+import { heldSecret, PIN_VARIABLE } from "./held-secret.ts";
 
 const NEW_PIN = "CARDLET_NEW_PIN";
 const CODE = "CARDLET_UNBLOCKING_CODE";
@@ -57,15 +58,19 @@ function setPin(cli: Invocation, card: string): Promise<void> {
 
 function changePin(cli: Invocation, card: string): Promise<void> {
   return withEidApplet(cli, card, async (client) => {
-    await client.changePin(await readPin(card), await readNewPin(card));
+    const source = { variable: PIN_VARIABLE, label: `PIN of ${card}`, tries: "pinTries" } as const;
+    const [pin, newPin] = [await heldSecret(cli, client, source), await readNewPin(card)];
+    await pin.present((text) => client.changePin(text, newPin));
     cli.output.result({ card, changed: true }, [`${card}: PIN changed`]);
   });
 }
 
 function unblockPin(cli: Invocation, card: string): Promise<void> {
   return withEidApplet(cli, card, async (client) => {
-    const code = await readSecret({ variable: CODE, label: `unblocking code of ${card}` });
-    await client.unblockPin(code, await readNewPin(card));
+    const label = `unblocking code of ${card}`;
+    const code = await heldSecret(cli, client, { variable: CODE, label, tries: "unblockingTries" });
+    const newPin = await readNewPin(card);
+    await code.present((text) => client.unblockPin(text, newPin));
     cli.output.result({ card, changed: true }, [`${card}: new PIN set`]);
   });
 }

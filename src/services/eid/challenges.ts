@@ -1,56 +1,67 @@
 // Random values that a server hands out, each good for one use and a short time.
+import type { Kysely } from "kysely";
 import { type Random, systemRandom } from "../../crypto/random.ts";
 import { toHex } from "../../platform/bytes.ts";
 import { type Clock, MINUTE, systemClock } from "../../platform/clock.ts";
 import { CardletError } from "../../platform/errors.ts";
+import { makeRoom } from "../database/fair-rows.ts";
+import { clientName, type ClientRow } from "./client-rows.ts";
+import type { Caller } from "./messages.ts";
+
+const LIFETIME = 5 * MINUTE;
+const CAPACITY = 10_000;
+
+export interface ChallengeSchema {
+  challenges: ClientRow;
+}
 
 export interface ChallengeOptions {
   readonly clock?: Clock | undefined;
   readonly random?: Random | undefined;
-  /** In milliseconds: five minutes. */
-  readonly lifetime?: number | undefined;
-  /** How many may be open at once: 10,000. */
+  /** How many may be open at once. */
   readonly capacity?: number | undefined;
 }
 
-/** In memory only: a restart voids the open ones, and so never revives a spent one. */
-export class Challenges {
-  /** Each with its expiry, oldest first. */
-  readonly #open = new Map<string, number>();
+/** In the party's database, so that all its processes share them. */
+export class Challenges<Schema extends ChallengeSchema> {
+  readonly #db: Kysely<ChallengeSchema>;
   readonly #options: ChallengeOptions;
   readonly #clock: Clock;
 
-  constructor(options: ChallengeOptions = {}) {
+  constructor(db: Kysely<Schema>, options: ChallengeOptions = {}) {
+    this.#db = db as unknown as Kysely<ChallengeSchema>;
     this.#options = options;
     this.#clock = options.clock ?? systemClock;
   }
 
-  /** 32 bytes, in hex. When full it refuses, so that a flood cancels nobody's challenge. */
-  issue(): string {
-    const { random = systemRandom, lifetime = 5 * MINUTE, capacity = 10_000 } = this.#options;
-    const now = this.#clock();
-    for (const [challenge, expiry] of this.#open) {
-      if (now < expiry) break;
-      this.#open.delete(challenge);
-    }
-    if (this.#open.size >= capacity) {
-      throw new CardletError("too-many-challenges", `${capacity} challenges are open, the limit`, {
+  /** 32 bytes, in hex. When all places are taken, the client that has most gives one up. */
+  async issue(caller?: Caller): Promise<string> {
+    const { random = systemRandom, capacity = CAPACITY } = this.#options;
+    const [client, now] = [clientName(caller), this.#clock()];
+    if (!(await makeRoom(this.#db, { table: "challenges", key: "id", capacity }, client, now))) {
+      throw new CardletError("too-many-challenges", "this address has its share of challenges", {
         hint: "Try again in a few minutes.",
       });
     }
-    const challenge = toHex(random(32));
-    this.#open.set(challenge, now + lifetime);
-    return challenge;
+    const row = { id: toHex(random(32)), client, expires: now + LIFETIME };
+    await this.#db.insertInto("challenges").values(row).execute();
+    return row.id;
   }
 
-  /** Spends it, or throws. */
-  consume(challenge: string): void {
-    const key = challenge.toUpperCase();
-    const expiry = this.#open.get(key);
-    this.#open.delete(key);
-    if (expiry !== undefined && this.#clock() < expiry) return;
+  /** Spends it, or throws. Of two racers, only one deletes the row. */
+  async consume(challenge: string): Promise<void> {
+    const [spent] = await this.#db
+      .deleteFrom("challenges")
+      .where("id", "=", challenge.toUpperCase())
+      .returning("expires")
+      .execute();
+    if (spent !== undefined && this.#clock() < spent.expires) return;
     throw new CardletError("bad-challenge", "the challenge is unknown, used or expired", {
       hint: "Start again, with a new challenge.",
     });
+  }
+
+  async prune(): Promise<void> {
+    await this.#db.deleteFrom("challenges").where("expires", "<=", this.#clock()).execute();
   }
 }

@@ -8,6 +8,11 @@ export interface Challenge {
   readonly challenge: string;
 }
 
+/** Who asks, such as a request of Fastify or Express. Each address has a share of the tables. */
+export interface Caller {
+  readonly ip: string;
+}
+
 /** The card's answer, as it left the card, to a command that carried `challenge`. */
 export interface Proof extends Challenge {
   readonly proof: string;

@@ -2,14 +2,19 @@
 import { z } from "zod";
 import { CardletError } from "../../platform/errors.ts";
 import { isOrigin } from "../http/origin.ts";
+import { boundedArray, boundedRecord } from "../shapes.ts";
 import type { ActionPolicy, AttributeValue, ProviderDescription, Requirement } from "./messages.ts";
-import { isPublicJwk } from "./token.ts";
+import { badToken, isPublicJwk } from "./token.ts";
 
 export type Attributes = Readonly<Record<string, AttributeValue>>;
 
 /** RFC 7519 4.1 and RFC 7800 3.1. Attributes are claims too, so they cannot have these names. */
 const REGISTERED = ["iss", "sub", "aud", "exp", "nbf", "iat", "jti", "cnf"];
 const AGE = /^age_over_\d+$/;
+
+export const MAX_ACTIONS = 64;
+export const MAX_REQUIREMENTS = 16;
+export const MAX_ISSUERS = 32;
 
 const title = z.string().trim().min(1).max(100);
 
@@ -31,11 +36,7 @@ const requirement = z
       .string()
       .regex(/^[a-z][a-z0-9_]{0,63}$/, "expected a name such as age_over_18, in lower case")
       .refine((name) => !REGISTERED.includes(name), "this is a claim of JWT, not an attribute"),
-    oneOf: z
-      .array(z.union([z.string().max(256), z.boolean()]))
-      .min(1)
-      .max(256)
-      .optional(),
+    oneOf: boundedArray(z.union([z.string().max(256), z.boolean()]), 256, 1).optional(),
     optional: z.boolean().optional(),
   })
   .refine(
@@ -53,8 +54,8 @@ export const issuerDescription = z.object({
 
 const actionPolicy = z
   .strictObject({
-    attributes: z.array(requirement).max(16),
-    issuers: z.array(issuerDescription).max(32),
+    attributes: boundedArray(requirement, MAX_REQUIREMENTS),
+    issuers: boundedArray(issuerDescription, MAX_ISSUERS),
   })
   .refine(
     ({ attributes }) => new Set(attributes.map(({ name }) => name)).size === attributes.length,
@@ -67,9 +68,7 @@ const actionPolicy = z
 
 export const providerTerms = z.object({
   name: title,
-  actions: z
-    .record(actionName, actionPolicy)
-    .refine((actions) => Object.keys(actions).length <= 64, "expected at most 64 actions"),
+  actions: boundedRecord(actionName, actionPolicy, MAX_ACTIONS),
 });
 
 export const providerDescription = providerTerms.extend({ origin });
@@ -101,6 +100,8 @@ export function meetRequirements(
         hint: "Disclose it, from an issuer that knows it.",
       });
     }
+    // An application shows and stores these values.
+    if (/\p{Cc}/u.test(String(value))) throw badToken(`its ${name} has a control character`);
     if (oneOf?.some((accepted) => fold(accepted) === fold(value)) === false) {
       throw new CardletError("policy-not-met", `${name} is not ${oneOf.join(" or ")}`, {
         hint:

@@ -1,7 +1,7 @@
 // The shapes of what messages.ts describes: each request, and each answer.
 import { z } from "zod";
 import { EidLength } from "../../apdu/command-sets/eid.ts";
-import { anyCaseHex } from "../shapes.ts";
+import { anyCaseHex, boundedArray } from "../shapes.ts";
 import { actionName } from "./policy.ts";
 
 const MAX_ATTRIBUTES = 32;
@@ -18,9 +18,10 @@ export const proofRequest = challengeAnswer.extend({ proof: anyCaseHex(1, 256) }
 const certifiedProof = proofRequest.extend({ certificate: anyCaseHex(1, 2048) });
 export const activationRequest = certifiedProof.extend({ activationCode: z.string().max(100) });
 export const tokenRequest = certifiedProof.extend({
-  attributes: z
-    .array(z.string().regex(/^\w{1,64}$/, "not an attribute's name"))
-    .max(MAX_ATTRIBUTES),
+  attributes: boundedArray(
+    z.string().regex(/^\w{1,64}$/, "not an attribute's name"),
+    MAX_ATTRIBUTES,
+  ),
 });
 export const tokenAnswer = z.object({ token });
 

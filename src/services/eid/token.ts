@@ -41,6 +41,11 @@ export async function verifyToken(
   return { issuer, claims };
 }
 
+/** RFC 7519 4.1.3. cardlet's issuer writes no audience, but another's may. */
+export function ensureAudience({ aud }: JWTPayload, origin: string): void {
+  if (aud !== undefined && ![aud].flat().includes(origin)) throw badToken("it is for another site");
+}
+
 export function badToken(cause: string): CardletError {
   return new CardletError("bad-token", `the token is refused: ${cause}`, {
     hint: "Ask for a new one. If that is refused too, tell its issuer.",

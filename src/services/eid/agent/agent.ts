@@ -14,9 +14,10 @@ import type {
   ProviderLink,
 } from "../messages.ts";
 import { type Attributes, policyFor } from "../policy.ts";
-import { attributesHash, boundChallenge, presentationHash } from "../proofs.ts";
+import { attributesHash, presentationHash } from "../proofs.ts";
 import { checkChoice, checkToken, pinnedKeys } from "./consent.ts";
 import { accountName, temporaryName } from "./names.ts";
+import { describePeer, ensureAbout, prove } from "./peers.ts";
 
 export interface AccountOptions {
   /** Tells apart several accounts at one provider. */
@@ -90,7 +91,11 @@ export class UserAgent {
     const certificate = toHex(await this.#card.certificate());
     const account = await this.#create(name, async () => {
       const proof = await prove(issuer, (bound) => this.#card.attributeIssuerEnroll(name, bound));
-      await issuer.link.enroll({ ...proof, certificate, activationCode });
+      ensureAbout(
+        proof,
+        issuer,
+        await issuer.link.enroll({ ...proof, certificate, activationCode }),
+      );
     });
     return enrollment(account);
   }
@@ -177,7 +182,9 @@ export class UserAgent {
 
   async #session(provider: Peer<ProviderLink>, name: string): Promise<string> {
     const proof = await prove(provider, (bound) => this.#card.authenticate(name, bound));
-    return (await provider.link.signIn(proof)).session;
+    const answer = await provider.link.signIn(proof);
+    ensureAbout(proof, provider, answer);
+    return answer.session;
   }
 
   async #isKnown(provider: Peer<ProviderLink>, name: string): Promise<boolean> {
@@ -195,7 +202,7 @@ export class UserAgent {
       const proof = await prove(provider, (bound) =>
         this.#card.serviceEnroll(name, bound, temporary),
       );
-      await provider.link.enroll({ ...proof, temporary });
+      ensureAbout(proof, provider, await provider.link.enroll({ ...proof, temporary }));
     });
   }
 
@@ -230,27 +237,6 @@ export class UserAgent {
   async #find(name: string): Promise<EidAccount | undefined> {
     return (await this.#card.accounts()).find((account) => account.name === name);
   }
-}
-
-/** What a server says of itself. One that calls itself by another origin may be a relay. */
-export async function describePeer<Description extends { origin: string }>({
-  origin,
-  link,
-}: Peer<{ describe(): Promise<Description> }>): Promise<Description> {
-  const description = await link.describe();
-  if (description.origin === origin) return description;
-  const message = `the server at ${origin} calls itself ${description.origin}`;
-  throw new CardletError("wrong-origin", message, {
-    hint: "Nothing was signed. If that is the server you meant, use that address.",
-  });
-}
-
-async function prove(
-  { origin, link }: Peer<ProviderLink | IssuerLink>,
-  sign: (challenge: Uint8Array) => Promise<Uint8Array>,
-): Promise<Proof> {
-  const { challenge } = await link.challenge();
-  return { challenge, proof: toHex(await sign(boundChallenge(origin, challenge))) };
 }
 
 function enrollment({ name, pseudonym }: EidAccount): Enrollment {

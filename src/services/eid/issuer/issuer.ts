@@ -1,13 +1,14 @@
 // The attribute issuer: it binds people to cards, and attests their attributes to pseudonyms.
-import { systemRandom } from "../../../crypto/random.ts";
 import { fromHex, toHex } from "../../../platform/bytes.ts";
 import { systemClock } from "../../../platform/clock.ts";
 import { CardletError } from "../../../platform/errors.ts";
+import { databaseHealth, inTransaction } from "../../database/database.ts";
+import type { HealthCheck } from "../../health.ts";
 import { parseOrigin } from "../../http/origin.ts";
-import type { Health, PartyOptions } from "../../party.ts";
+import type { DatabaseOptions, PartyOptions } from "../../party.ts";
 import { checkRequest } from "../../shapes.ts";
 import { Challenges } from "../challenges.ts";
-import type { CertifiedProof, IssuerLink } from "../messages.ts";
+import type { Caller, CertifiedProof, Challenge, IssuerLink } from "../messages.ts";
 import {
   boundChallenge,
   claimedPseudonym,
@@ -16,41 +17,60 @@ import {
 } from "../proofs.ts";
 import { activationRequest, tokenRequest } from "../requests.ts";
 import { attributesOf } from "./attributes.ts";
+import { bind, boundAccount, ensureBound, move } from "./bindings.ts";
 import type { ImportOptions } from "./csv/people.ts";
+import { type Database, openIssuerDatabase } from "./database.ts";
 import { type Identity, parseName } from "./identity.ts";
-import { type ImportResult, Register } from "./register.ts";
+import { type ImportResult, Register, type Unbinding } from "./register.ts";
 import { loadSigningKey } from "./signing-key.ts";
 import { type CertifiedCard, Trust, type TrustedManufacturer } from "./trust.ts";
 
-export interface IssuerOptions extends Identity, PartyOptions {
+export interface IssuerOptions extends Identity, PartyOptions, DatabaseOptions {
   readonly manufacturer: TrustedManufacturer;
 }
 
 export interface Issuer extends IssuerLink {
+  challenge(caller?: Caller): Promise<Challenge>;
   /** Adds or updates the people of a CSV text: all of them, or none. */
   importPeople(csv: string, options?: ImportOptions): Promise<ImportResult>;
   /** A code that binds one card to this person, once, within 14 days. */
   activationCode(personId: string): Promise<string>;
+  /** Ends the binding of the person's card, and voids their unused code. */
+  unbind(personId: string): Promise<Unbinding>;
+  /** Unbinds the person, and erases their attributes. */
+  removePerson(personId: string): Promise<Unbinding>;
   /** @internal */
-  health(): Promise<Health>;
+  readonly checks: Readonly<Record<"database" | "crl" | "manufacturer", HealthCheck>>;
+  /** @internal */
+  prune(): Promise<void>;
   close(): Promise<void>;
 }
 
 export async function openIssuer(options: IssuerOptions): Promise<Issuer> {
-  const { home, clock = systemClock, random = systemRandom } = options;
   const [origin, name] = [parseOrigin(options.origin), parseName(options.name)];
-  const key = await loadSigningKey(home, random);
-  const register = await Register.open(options);
-  const trust = new Trust(options.manufacturer);
-  const challenges = new Challenges({ clock, random });
+  const db = await openIssuerDatabase(options);
+  try {
+    return await issuerOn(db, { ...options, origin, name });
+  } catch (error) {
+    await db.destroy();
+    throw error;
+  }
+}
+
+async function issuerOn(db: Database, options: IssuerOptions): Promise<Issuer> {
+  const { origin, name, clock = systemClock } = options;
+  const key = await loadSigningKey(db, options);
+  const register = new Register(db, options);
+  const trust = new Trust(options.manufacturer, db, clock);
+  const challenges = new Challenges(db, options);
 
   /** Spends the challenge first, so that a request has one try whatever comes of it. */
   async function admit(
     request: CertifiedProof,
   ): Promise<{ card: CertifiedCard; challenge: Uint8Array; proof: Uint8Array }> {
-    challenges.consume(request.challenge);
+    await challenges.consume(request.challenge);
     return {
-      card: await trust.card(fromHex(request.certificate), clock()),
+      card: await trust.card(fromHex(request.certificate)),
       challenge: boundChallenge(origin, request.challenge),
       proof: fromHex(request.proof),
     };
@@ -58,7 +78,7 @@ export async function openIssuer(options: IssuerOptions): Promise<Issuer> {
 
   return {
     describe: () => Promise.resolve({ origin, name, key: key.jwk }),
-    challenge: () => Promise.resolve().then(() => ({ challenge: challenges.issue() })),
+    challenge: async (caller) => ({ challenge: await challenges.issue(caller) }),
 
     async enroll(input) {
       const request = checkRequest(activationRequest, input);
@@ -66,14 +86,17 @@ export async function openIssuer(options: IssuerOptions): Promise<Issuer> {
       const account = verifyIssuerEnrollment(proof, challenge, card.conformanceKey);
       const pseudonym = toHex(account.pseudonym);
       const binding = { card_id: card.id, pseudonym, public_key: toHex(account.publicKey) };
-      await register.bind(request.activationCode, binding);
+      await inTransaction(db, async (tx) => {
+        await bind(tx, binding, { code: request.activationCode, now: clock() });
+        await trust.ensureStanding(card);
+      });
       return { pseudonym };
     },
 
     async token(input) {
       const request = checkRequest(tokenRequest, input);
       const { card, challenge, proof } = await admit(request);
-      const account = await register.account(toHex(claimedPseudonym(proof)));
+      const account = await boundAccount(db, toHex(claimedPseudonym(proof)));
       const owner = verifyRequest(
         proof,
         { challenge, attributes: request.attributes },
@@ -82,17 +105,28 @@ export async function openIssuer(options: IssuerOptions): Promise<Issuer> {
       if (card.id !== account.card_id) {
         // A successor has the account's key and a certificate of its own.
         if (!card.revoked.has(account.card_id)) throw otherCard();
-        await register.move(account, card.id);
+        await move(db, account, card.id);
       }
       const now = clock();
       const attributes = attributesOf(account, request.attributes, now);
-      return { token: await key.sign({ issuer: origin, owner, attributes, now }) };
+      const token = await key.sign({ issuer: origin, owner, attributes, now });
+      // Last, so that whatever was revoked or unbound meanwhile gets nothing.
+      await trust.ensureStanding(card);
+      await ensureBound(db, { ...account, card_id: card.id });
+      return { token };
     },
 
     importPeople: (csv, importOptions) => register.importPeople(csv, importOptions),
     activationCode: (personId) => register.activationCode(personId),
-    health: () => register.health(),
-    close: () => register.close(),
+    unbind: (personId) => register.unbind(personId),
+    removePerson: (personId) => register.removePerson(personId),
+    checks: {
+      database: () => databaseHealth(db),
+      crl: () => trust.crlHealth(),
+      manufacturer: () => trust.rootHealth(),
+    },
+    prune: () => challenges.prune().then(() => register.prune()),
+    close: () => db.destroy(),
   };
 }
 

@@ -1,6 +1,8 @@
 // The issuer's tables. Bytes are upper-case hex, and times are milliseconds since 1970.
 // Nothing about a token is stored.
 import type { Migration } from "../../database/database.ts";
+import type { ChallengeSchema } from "../challenges.ts";
+import { createClientTable } from "../client-rows.ts";
 import type { Person } from "./attributes.ts";
 import type { Identity } from "./identity.ts";
 
@@ -13,12 +15,16 @@ export interface Binding {
   public_key: string;
 }
 
-export interface IssuerSchema {
+export interface IssuerSchema extends ChallengeSchema {
   people: Person;
   codes: { person: string; hash: string; expires_at: number };
   bindings: Binding;
   /** One row at most: what it last served as. */
   identity: Identity;
+  /** The newest list of each manufacturer's key. Its number is decimal, and may have 20 bytes. */
+  crls: { authority: string; number: string | null; this_update: number; der: string };
+  /** The public halves of the keys that it has signed with. */
+  signing_keys: { public_key: string };
 }
 
 export const migrations: readonly Migration[] = [
@@ -49,6 +55,20 @@ export const migrations: readonly Migration[] = [
       .createTable("identity")
       .addColumn("origin", "text", (column) => column.primaryKey())
       .addColumn("name", "text", (column) => column.notNull())
+      .execute();
+  },
+  async (schema) => {
+    await createClientTable(schema, "challenges");
+    await schema
+      .createTable("crls")
+      .addColumn("authority", "text", (column) => column.primaryKey())
+      .addColumn("number", "text")
+      .addColumn("this_update", "bigint", (column) => column.notNull())
+      .addColumn("der", "text", (column) => column.notNull())
+      .execute();
+    await schema
+      .createTable("signing_keys")
+      .addColumn("public_key", "text", (column) => column.primaryKey())
       .execute();
   },
 ];

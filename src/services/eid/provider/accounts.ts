@@ -1,57 +1,73 @@
 // The provider's accounts: a pseudonym, a public key and at most one session each.
-import { join } from "node:path";
 import type { Kysely } from "kysely";
 import { sha256 } from "../../../crypto/hash.ts";
+import { type Random, systemRandom } from "../../../crypto/random.ts";
 import { fromHex, toHex } from "../../../platform/bytes.ts";
-import { type Clock, HOUR, MINUTE } from "../../../platform/clock.ts";
+import { type Clock, HOUR, MINUTE, systemClock } from "../../../platform/clock.ts";
 import { CardletError } from "../../../platform/errors.ts";
-import { databaseHealth } from "../../database/database.ts";
-import { type Health, openEmbedded } from "../../party.ts";
+import { inTransaction } from "../../database/database.ts";
+import { makeRoom } from "../../database/fair-rows.ts";
+import { LOCAL_CLIENT } from "../../http/client-name.ts";
+import type { PartyOptions } from "../../party.ts";
 import type { AccountKey } from "../proofs.ts";
-import { type AccountRow, migrations, type ProviderSchema } from "./schema.ts";
+import type { AccountRow, ProviderSchema } from "./schema.ts";
 
+/** Also how long a permanent account counts against the client that enrolled it. */
 const TEMPORARY_LIFE = HOUR;
 const SESSION_LIFE = 15 * MINUTE;
+
+const LEASES = { table: "leases", key: "id", capacity: 10_000 } as const;
+/** A permanent account is never dropped for a newcomer, so a client may add only so many. */
+const ENROLLMENTS = { table: "enrollments", key: "id", capacity: 50_000, share: 1000 } as const;
 
 export class Accounts {
   readonly #db: Kysely<ProviderSchema>;
   readonly #clock: Clock;
+  readonly #random: Random;
 
-  private constructor(db: Kysely<ProviderSchema>, clock: Clock) {
+  constructor(db: Kysely<ProviderSchema>, options: PartyOptions = {}) {
     this.#db = db;
-    this.#clock = clock;
+    this.#clock = options.clock ?? systemClock;
+    this.#random = options.random ?? systemRandom;
   }
 
-  static async open(home: string | undefined, clock: Clock): Promise<Accounts> {
-    const path = home === undefined ? undefined : join(home, "eid", "provider", "accounts.db");
-    return new Accounts(await openEmbedded(path, migrations), clock);
-  }
-
-  async add({ pseudonym, publicKey }: AccountKey, temporary: boolean): Promise<void> {
+  async add(
+    { pseudonym, publicKey }: AccountKey,
+    { temporary, client }: { temporary: boolean; client: string },
+  ): Promise<void> {
     const now = this.#clock();
-    await this.#db.deleteFrom("accounts").where("expires_at", "<=", now).execute();
-    const added = await this.#db
-      .insertInto("accounts")
-      .values({
-        pseudonym: toHex(pseudonym),
-        public_key: toHex(publicKey),
-        expires_at: temporary ? now + TEMPORARY_LIFE : null,
-      })
-      .onConflict((conflict) => conflict.column("pseudonym").doNothing())
-      .returning("pseudonym")
-      .execute();
-    if (added.length > 0) return;
-    throw new CardletError("account-exists", "the provider already has this pseudonym", {
-      hint: "Enroll again: the card draws a new one.",
+    const places = temporary ? LEASES : ENROLLMENTS;
+    // An application that names no caller sets its own limits on what is permanent.
+    const counted = temporary || client !== LOCAL_CLIENT;
+    if (counted && !(await makeRoom(this.#db, places, client, now))) {
+      throw new CardletError("too-many-accounts", "this address has its share of new accounts", {
+        hint: "Try again in an hour.",
+      });
+    }
+    const place = { id: toHex(this.#random(16)), client, expires: now + TEMPORARY_LIFE };
+    await inTransaction(this.#db, async (tx) => {
+      if (counted) await tx.insertInto(places.table).values(place).execute();
+      const added = await tx
+        .insertInto("accounts")
+        .values({
+          pseudonym: toHex(pseudonym),
+          public_key: toHex(publicKey),
+          ...(temporary && { expires_at: place.expires, lease: place.id }),
+        })
+        .onConflict((conflict) => conflict.column("pseudonym").doNothing())
+        .returning("pseudonym")
+        .execute();
+      if (added.length > 0) return;
+      throw new CardletError("account-exists", "the provider already has this pseudonym", {
+        hint: "Enroll again: the card draws a new one.",
+      });
     });
   }
 
   async byPseudonym(pseudonym: Uint8Array): Promise<AccountKey> {
     const row = await this.#find("pseudonym", toHex(pseudonym));
-    if (row !== undefined) return keyOf(row);
-    throw new CardletError("unknown-account", "the provider has no such account", {
-      hint: "Enroll again. A temporary account lasts an hour.",
-    });
+    if (row === undefined) throw unknownAccount();
+    return keyOf(row);
   }
 
   async bySession(session: Uint8Array): Promise<AccountKey> {
@@ -64,22 +80,23 @@ export class Accounts {
 
   /** Ends the account's earlier session. */
   async startSession(pseudonym: Uint8Array, session: Uint8Array): Promise<void> {
-    await this.#db
+    const { numUpdatedRows } = await this.#db
       .updateTable("accounts")
       .set({
         session_hash: toHex(sha256(session)),
         session_ends_at: this.#clock() + SESSION_LIFE,
       })
       .where("pseudonym", "=", toHex(pseudonym))
-      .execute();
+      .executeTakeFirstOrThrow();
+    if (numUpdatedRows === 0n) throw unknownAccount();
   }
 
-  health(): Promise<Health> {
-    return databaseHealth(this.#db);
-  }
-
-  close(): Promise<void> {
-    return this.#db.destroy();
+  async prune(): Promise<void> {
+    const now = this.#clock();
+    await this.#db.deleteFrom("accounts").where("expires_at", "<=", now).execute();
+    for (const { table } of [LEASES, ENROLLMENTS]) {
+      await this.#db.deleteFrom(table).where("expires", "<=", now).execute();
+    }
   }
 
   async #find(
@@ -93,6 +110,12 @@ export class Accounts {
       .execute();
     return rows.find((row) => (row.expires_at ?? Infinity) > this.#clock());
   }
+}
+
+function unknownAccount(): CardletError {
+  return new CardletError("unknown-account", "the provider has no such account", {
+    hint: "Enroll again. A temporary account lasts an hour.",
+  });
 }
 
 function keyOf(row: AccountRow): AccountKey {

@@ -1,5 +1,7 @@
 // The provider as a part of an existing Fastify app.
 import type { FastifyPluginAsync } from "fastify";
+import { MINUTE } from "../../../platform/clock.ts";
+import { repeat } from "../../../platform/repeat.ts";
 import { errorAnswer } from "../../http/error-answer.ts";
 import { openProvider, type ProviderOptions } from "./provider.ts";
 import { addProviderRoutes, BODY_BYTES } from "./routes.ts";
@@ -7,7 +9,12 @@ import { addProviderRoutes, BODY_BYTES } from "./routes.ts";
 /** Its handlers apply to its own routes only. HTTPS and rate limits are left to the app. */
 export const eidProvider: FastifyPluginAsync<ProviderOptions> = async (app, options) => {
   const provider = await openProvider(options);
-  app.addHook("onClose", () => provider.close());
+  const pruning = repeat(
+    () => provider.prune(),
+    10 * MINUTE,
+    (error) => app.log.error(error),
+  );
+  app.addHook("onClose", () => pruning.close().then(() => provider.close()));
   app.addHook("onRequest", (_request, reply, done) => {
     void reply.header("cache-control", "no-store");
     done();

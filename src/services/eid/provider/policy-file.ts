@@ -7,9 +7,15 @@ import { CardletError, errorMessage, newerFormat } from "../../../platform/error
 import { readBytes } from "../../../platform/files.ts";
 import { parseShallowJson } from "../../../platform/json.ts";
 import { decodeText } from "../../../platform/text.ts";
-import { check } from "../../shapes.ts";
+import { boundedArray, boundedRecord, check } from "../../shapes.ts";
 import type { ProviderDescription } from "../messages.ts";
-import { issuerDescription, providerTerms } from "../policy.ts";
+import {
+  issuerDescription,
+  MAX_ACTIONS,
+  MAX_ISSUERS,
+  MAX_REQUIREMENTS,
+  providerTerms,
+} from "../policy.ts";
 
 const VERSION = 1;
 const MAX_SIZE = 256 * 1024;
@@ -19,12 +25,13 @@ const versioned = z.object({ version: z.int().min(1) });
 const outline = z.strictObject({
   version: z.literal(VERSION),
   name: z.string(),
-  actions: z.record(
+  actions: boundedRecord(
     z.string(),
     z.strictObject({
-      attributes: z.array(z.unknown()).default([]),
-      issuers: z.array(z.unknown()).max(32).default([]),
+      attributes: boundedArray(z.unknown(), MAX_REQUIREMENTS).default([]),
+      issuers: boundedArray(z.unknown(), MAX_ISSUERS).default([]),
     }),
+    MAX_ACTIONS,
   ),
 });
 

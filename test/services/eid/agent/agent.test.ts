@@ -43,6 +43,7 @@ test("a token that is not exactly what was chosen is not forwarded", async () =>
     [{ cnf: { jwk: { ...cnf.jwk, kid: "4711" } } }, {}, "bad-token"],
     [{ age_over_18: undefined }, {}, "bad-token"],
     [{ age_over_18: false }, {}, "policy-not-met"],
+    [{ age_over_18: "\u009b2J" }, {}, "bad-token"],
     [{ sub: "00".repeat(16) }, {}, "wrong-owner"],
   ]) {
     Object.assign(bank, { claims, header });
@@ -96,6 +97,16 @@ test("a refused or lost enrollment leaves no account on the card", async () => {
   await refused(agent.activate(altered(bank, { enroll: lost }), "code"), "unreachable");
   expect(await names(card)).toEqual([]);
   expect(await agent.enroll(shop)).toMatchObject({ created: true });
+});
+
+test("an answer about another account is refused, and leaves none on the card", async () => {
+  const { agent, shop, bank, card } = await market();
+  const other = async () => ({ pseudonym: "00".repeat(16), session: "00".repeat(32) });
+  await refused(agent.enroll(altered(shop, { enroll: other })), "bad-answer");
+  await refused(agent.activate(altered(bank, { enroll: other }), "code"), "bad-answer");
+  expect(await names(card)).toEqual([]);
+  await agent.enroll(shop);
+  await refused(agent.signIn(altered(shop, { signIn: other })), "bad-answer");
 });
 
 test("enrolling again keeps a working account, and replaces one that never arrived", async () => {

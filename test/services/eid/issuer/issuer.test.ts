@@ -1,34 +1,32 @@
-import { cpSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { decodeJwt, importJWK, jwtVerify } from "jose";
 import { fromHex, toHex } from "cardlet/apdu";
 import { toJwk } from "../../../../src/crypto/p256.ts";
+import { codeHash } from "../../../../src/services/eid/issuer/activation-codes.ts";
 import { openIssuer } from "../../../../src/services/eid/issuer/issuer.ts";
 import { temporaryFolder } from "../../../support/cards.ts";
 import { ROOT } from "../../../support/cli.ts";
 import { closing } from "../../../support/closing.ts";
 import { backUp, factory } from "../../../support/eid.ts";
-import { enroll, PEOPLE, tokenFor, tokenRequest } from "../../../support/issuer.ts";
+import {
+  boundIssuer as setUp,
+  enroll,
+  IDENTITY,
+  PEOPLE,
+  tokenFor,
+  tokenRequest,
+} from "../../../support/issuer.ts";
 import { refused } from "../../../support/outcomes.ts";
 
 const DAY = 86_400_000;
-const IDENTITY = { origin: "https://bank.example", name: "Bank" };
 
-/** An issuer that has bound Bob's card. `world.crl` replaces the manufacturer's fresh list. */
-async function setUp(home) {
-  const world = { now: Date.parse("2026-06-01T12:00:00Z"), crl: undefined };
-  const clock = () => world.now;
-  const { manufacturer, holder } = await factory({ clock });
-  const trusted = {
-    certificate: manufacturer.certificate,
-    crl: () => world.crl ?? manufacturer.crl(),
-  };
-  const issuer = closing(await openIssuer({ ...IDENTITY, home, clock, manufacturer: trusted }));
-  await issuer.importPeople(PEOPLE);
-  const bob = await holder();
-  const spent = await issuer.activationCode("bob");
-  await enroll(issuer, bob, spent);
-  return { world, manufacturer, holder, issuer, bob, spent };
+/** All of the issuer's files, the database's log among them. */
+function storedBytes(home) {
+  const folder = join(home, "eid/issuer");
+  return readdirSync(folder)
+    .map((name) => readFileSync(join(folder, name), "latin1"))
+    .join();
 }
 
 test("a token holds the owner, the attributes asked for, and nothing else", async () => {
@@ -58,7 +56,8 @@ test("an activation code works once, however it is typed, and is stored only as 
   const alice = await holder();
   await refused(enroll(issuer, alice, spent, "first"), "bad-activation-code");
   const code = await issuer.activationCode("alice");
-  const stored = readFileSync(join(home, "eid/issuer/people.db"), "latin1");
+  const stored = storedBytes(home);
+  expect(stored).toContain(codeHash(code));
   for (const form of [code, code.replaceAll("-", "")]) expect(stored).not.toContain(form);
   const typed = code.toLowerCase().replaceAll("-", " ").replaceAll("0", "O").replaceAll("1", "l");
   await enroll(issuer, alice, ` ${typed}\n`);
@@ -185,4 +184,90 @@ test("a lost key is replaced only once its public half is removed too", async ()
   await refused(key(), "missing-key", "signing-key.json");
   rmSync(join(home, "eid/issuer/signing-key.pub"));
   expect(await key()).not.toEqual(pinned);
+});
+
+test("a CRL older than one that was seen is refused, also of the same second and after a restart", async () => {
+  const { world, manufacturer, issuer, options, bob } = await setUp(temporaryFolder());
+  const older = await manufacturer.crl();
+  await manufacturer.revoke(bob.cardId);
+  await refused(tokenFor(issuer, bob), "card-revoked");
+  world.crl = older;
+  await refused(tokenFor(issuer, bob), "older-crl");
+  await issuer.close();
+  const restarted = closing(await openIssuer(options));
+  await refused(tokenFor(restarted, bob), "older-crl");
+  world.crl = undefined;
+  await refused(tokenFor(restarted, bob), "card-revoked");
+});
+
+test("a request is not refused because a later one brought a newer list", async () => {
+  const { world, issuer, bob } = await setUp();
+  world.meanwhile = () => tokenFor(issuer, bob);
+  expect(decodeJwt(await tokenFor(issuer, bob)).age_over_18).toBe(true);
+});
+
+test("a card that is revoked during its request gets no token and spends no code", async () => {
+  const { world, manufacturer, issuer, holder, bob } = await setUp();
+  world.meanwhile = () => manufacturer.revoke(bob.cardId);
+  await refused(tokenFor(issuer, bob), "card-revoked");
+  const [lost, code] = [await holder(), await issuer.activationCode("alice")];
+  world.meanwhile = () => manufacturer.revoke(lost.cardId);
+  await refused(enroll(issuer, lost, code), "card-revoked");
+  await enroll(issuer, await holder(), code);
+});
+
+test.each(["unbind", "removePerson"])(
+  "%s stops a token and a code that are under way",
+  async (end) => {
+    const { world, issuer, holder, bob } = await setUp();
+    // At the second reading of the list, the binding has been read and the token signed.
+    world.meanwhile = () => (world.meanwhile = () => issuer[end]("bob"));
+    await refused(tokenFor(issuer, bob), "unknown-account");
+    const code = await issuer.activationCode("alice");
+    world.meanwhile = () => issuer[end]("alice");
+    await refused(enroll(issuer, await holder(), code), "bad-activation-code");
+  },
+);
+
+test("an unbound card may serve another person, and its backup inherits nothing", async () => {
+  const { manufacturer, issuer, holder, bob } = await setUp();
+  const spare = await holder();
+  await backUp(bob, spare);
+  expect(await issuer.unbind(" bob ")).toEqual({ cardId: bob.cardId });
+  expect(await issuer.unbind("bob")).toEqual({ cardId: null });
+  await refused(issuer.unbind("Bob"), "unknown-person");
+  await enroll(issuer, bob, await issuer.activationCode("alice"), "hers");
+  await spare.succeed(await manufacturer.succession(bob.cardId, spare.cardId));
+  await refused(tokenFor(issuer, spare), "unknown-account");
+});
+
+test("a removed person is erased from the files, and comes back without a card", async () => {
+  const home = temporaryFolder();
+  const { issuer, bob } = await setUp(home);
+  expect(storedBytes(home)).toContain("1985-11-23");
+  await issuer.removePerson("bob");
+  expect(storedBytes(home)).not.toContain("1985-11-23");
+  await refused(issuer.removePerson("bob"), "unknown-person");
+  expect(await issuer.importPeople(PEOPLE)).toMatchObject({ added: 1, updated: 1 });
+  await refused(tokenFor(issuer, bob), "unknown-account");
+});
+
+test("an expired card is told the way on, and that way keeps its accounts", async () => {
+  const { world, manufacturer, issuer, holder, bob } = await setUp();
+  world.now += 11 * 365 * DAY;
+  await expect(tokenFor(issuer, bob)).rejects.toMatchObject({
+    message: "the certificate of the card expired on 2036-05-29",
+    hint: expect.stringContaining("cardlet eid backup"),
+  });
+  const heir = await holder();
+  await backUp(bob, heir);
+  await heir.succeed(await manufacturer.succession(bob.cardId, heir.cardId));
+  expect(decodeJwt(await tokenFor(issuer, heir)).age_over_18).toBe(true);
+});
+
+test("too many attributes are refused for their number, before any is looked at", async () => {
+  const { issuer, bob } = await setUp();
+  const attributes = Array(33).fill(7);
+  const request = { ...(await tokenRequest(issuer, bob, [])), attributes };
+  await expect(issuer.token(request)).rejects.toThrow(/at attributes: .*32/);
 });

@@ -1,15 +1,26 @@
 import { copyFileSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { SignJWT, UnsecuredJWT } from "jose";
+import { base64url, SignJWT, UnsecuredJWT } from "jose";
+import { sql } from "kysely";
 import { fromHex, toHex, utf8 } from "../../../../src/platform/bytes.ts";
 import { boundChallenge, presentationHash } from "../../../../src/services/eid/proofs.ts";
 import { Accounts } from "../../../../src/services/eid/provider/accounts.ts";
 import { openProvider } from "../../../../src/services/eid/provider/provider.ts";
+import { migrations } from "../../../../src/services/eid/provider/schema.ts";
+import { openEmbedded } from "../../../../src/services/party.ts";
 import { temporaryFolder } from "../../../support/cards.ts";
 import { ROOT } from "../../../support/cli.ts";
 import { closing } from "../../../support/closing.ts";
 import { refused } from "../../../support/outcomes.ts";
 import { BANK, market, pliantIssuer, SHOP } from "../../../support/provider.ts";
+
+const PERMANENT = { temporary: false, client: "192.0.2.1" };
+
+async function database(path) {
+  const db = await openEmbedded(path, migrations);
+  closing({ close: () => db.destroy() });
+  return db;
+}
 
 async function signedIn(options) {
   const world = await market(options);
@@ -62,6 +73,8 @@ test("no token but a good one reaches the application", async () => {
     quoted: [adult({ age_over_18: "true" }), "policy-not-met"],
     elsewhere: [adult({ town: "Durham" }), "policy-not-met"],
     ageless: [bank.mint(owner, {}), "attribute-missing"],
+    "another site's": [adult({ aud: "https://x.example" }), "bad-token"],
+    escape: [adult({ town: "Raleigh\n" }), "bad-token"],
     absent: [undefined, "attribute-missing"],
   };
   for (const [name, [token, code]] of Object.entries(cases)) {
@@ -153,8 +166,73 @@ test("a database of version 1 opens, and none of its accounts can be taken over"
     join(ROOT, "test/fixtures/eid-provider/accounts-v1.db"),
     join(home, "eid/provider/accounts.db"),
   );
-  const accounts = closing(await Accounts.open(home, Date.now));
+  const accounts = new Accounts(await database(join(home, "eid/provider/accounts.db")));
   const pseudonym = fromHex("11".repeat(16));
-  await refused(accounts.add({ pseudonym, publicKey: fromHex("04") }, false), "account-exists");
+  await refused(accounts.add({ pseudonym, publicKey: fromHex("04") }, PERMANENT), "account-exists");
   expect(toHex((await accounts.byPseudonym(pseudonym)).publicKey)).toBe(`04${"22".repeat(64)}`);
+});
+
+test("a token may be presented again, unless tokens are single-use", async () => {
+  const lenient = await signedIn();
+  const reused = await lenient.bank.mint(lenient.owner);
+  for (let i = 0; i < 2; i++) await lenient.buy(reused);
+
+  const { bank, owner, buy } = await signedIn({ singleUseTokens: true });
+  const token = await bank.mint(owner);
+  await buy(token);
+  await refused(buy(token), "token-spent");
+  const order = 0xffffffff00000000ffffffffffffffffbce6faada7179e84f3b9cac2fc632551n;
+  const twin = token.replace(/[^.]*$/, (encoded) => {
+    const [r, s] = toHex(base64url.decode(encoded)).match(/.{64}/g);
+    const negated = (order - BigInt(`0x${s}`)).toString(16).padStart(64, "0");
+    return base64url.encode(fromHex(r + negated));
+  });
+  await refused(buy(twin), "token-spent");
+  await buy(bank.mint(owner));
+});
+
+/** Accounts whose `table` holds `rows` places of PERMANENT's client beside that of account 1. */
+async function crowded(table, rows, kind) {
+  const [db, time] = [await database(), { now: 0 }];
+  const accounts = new Accounts(db, { clock: () => time.now++ });
+  const key = (n) => ({ pseudonym: Uint8Array.of(n), publicKey: Uint8Array.of(4) });
+  await accounts.add(key(1), kind);
+  await sql`with recursive n(i) as (select 1 union all select i + 1 from n where i < ${rows})
+    insert into ${sql.table(table)} select 'row ' || i, ${kind.client}, 3600001 from n`.execute(db);
+  return { db, time, accounts, key };
+}
+
+test("a client that fills the temporary accounts loses its oldest to a newcomer", async () => {
+  const flood = { ...PERMANENT, temporary: true };
+  const { accounts, key } = await crowded("leases", 9_999, flood);
+  await refused(accounts.add(key(2), flood), "too-many-accounts");
+  await accounts.add(key(3), { temporary: true, client: "192.0.2.2" });
+  await refused(accounts.byPseudonym(key(1).pseudonym), "unknown-account");
+  await refused(accounts.startSession(key(1).pseudonym, key(9).pseudonym), "unknown-account");
+  expect(await accounts.byPseudonym(key(3).pseudonym)).toEqual(key(3));
+});
+
+test("a client adds 1,000 permanent accounts an hour, and pruning keeps those alone", async () => {
+  const { db, time, accounts, key } = await crowded("enrollments", 999, PERMANENT);
+  await refused(accounts.add(key(2), PERMANENT), "too-many-accounts");
+  await accounts.add(key(3), { ...PERMANENT, client: "192.0.2.2" });
+  await accounts.add(key(4), { ...PERMANENT, temporary: true });
+  time.now += 3_600_000;
+  await accounts.prune();
+  const rows = (table) => db.selectFrom(table).selectAll().execute();
+  expect([await rows("leases"), await rows("enrollments")]).toEqual([[], []]);
+  expect((await rows("accounts")).map(({ pseudonym }) => pseudonym)).toEqual(["01", "03"]);
+  await accounts.add(key(2), PERMANENT);
+});
+
+test("a policy's lists are refused for their length, before any entry is looked at", async () => {
+  const many = (length) => Array(length).fill(7);
+  for (const [actions, limit] of [
+    [{ a: { attributes: many(17), issuers: [] } }, /attributes: .*16/],
+    [{ a: { attributes: [], issuers: many(33) } }, /issuers: .*32/],
+    [{ a: { attributes: [{ name: "n", oneOf: many(257) }], issuers: [] } }, /oneOf: .*256/],
+    [{ ...many(65) }, /actions: .*64/],
+  ]) {
+    await expect(openProvider({ origin: SHOP, name: "Shop", actions })).rejects.toThrow(limit);
+  }
 });
