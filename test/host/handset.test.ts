@@ -35,6 +35,13 @@ test.each([
   ["a command cut short", PIN.subarray(0, -1), {}, { type: 0x23, result: 0x32 }],
   ["an unknown required object", fromHex("D00B 8103012000 82028103 F000"), {}, { result: 0x32 }],
   ["an unknown optional object", fromHex("D00B 8103012000 82028103 7000"), {}, { result: 0x01 }],
+  ["a TPDU in DISPLAY TEXT", command(0x21, 0, { text: "a", tpdu: SMS.data }), {}, { result: 0x32 }],
+  ["a text in PLAY TONE", command(0x20, 0, { text: "a" }), {}, { result: 0x32 }],
+  ["a tone in MORE TIME", command(0x02, 0, { tone: 1 }), {}, { result: 0x32 }],
+  ["a length in GET INKEY", command(0x22, 0, { text: "?", length: [4, 4] }), {}, { result: 0x32 }],
+  ["a missing text before a stray tone", command(0x21, 0, { tone: 1 }), {}, { result: 0x36 }],
+  ["an optional stray object", fromHex("D00C 8103012000 82028103 110104"), {}, { result: 0x01 }],
+  ["a tone's duration", fromHex("D00D 8103012000 82028103 84020105"), {}, { result: 0x00 }],
 ])("the card is told of %s", async (_, proactive, screen, expected) => {
   const { handset, responses } = phone([proactive], screen, { promptTimeout: 20 });
   await handset.deliver(SMS);

@@ -125,13 +125,16 @@ export function encodeProactive(command: ProactiveCommand, coding?: number): Uin
 }
 
 export function parseProactive(bytes: Uint8Array): ProactiveCommand {
-  const objects = proactiveObjects(bytes);
+  return proactiveFrom(proactiveObjects(bytes));
+}
+
+export function proactiveFrom(objects: readonly ComprehensionTlv[]): ProactiveCommand {
   const [text, alpha, length] = [Tag.TextString, Tag.AlphaIdentifier, Tag.ResponseLength].map(
     (tag) => find(objects, tag),
   );
   if (length !== undefined && length.length < 2) throw badToolkit("a response length is cut short");
   return {
-    ...details(objects),
+    ...commandDetails(objects),
     text: text && parseText(text),
     alpha: alpha && parseAlpha(alpha),
     tone: find(objects, Tag.Tone)?.[0],
@@ -148,7 +151,7 @@ export function proactiveObjects(bytes: Uint8Array): ComprehensionTlv[] {
 export function salvageDetails(bytes: Uint8Array): CommandDetails {
   try {
     const [first] = comprehensionObjects(bytes.subarray(valueBounds(bytes, 1)[0]));
-    return details(first === undefined ? [] : [first]);
+    return commandDetails(first === undefined ? [] : [first]);
   } catch {
     return { number: 0, type: 0, qualifier: 0 };
   }
@@ -169,7 +172,7 @@ export function encodeTerminalResponse(response: TerminalResponse, coding?: numb
 
 export function parseTerminalResponse(bytes: Uint8Array): TerminalResponse {
   const objects = parseComprehensionTlv(bytes);
-  const command = details(objects);
+  const command = commandDetails(objects);
   const result = find(objects, Tag.Result)?.[0];
   if (result === undefined) throw badToolkit("the result is missing");
   const answer = find(objects, Tag.TextString);
@@ -208,7 +211,7 @@ function heading(
   );
 }
 
-function details(objects: readonly ComprehensionTlv[]): CommandDetails {
+export function commandDetails(objects: readonly ComprehensionTlv[]): CommandDetails {
   const [number = 0, type = 0, qualifier] = find(objects, Tag.CommandDetails) ?? NO_BYTES;
   if (qualifier === undefined) throw badToolkit("the command details are missing");
   return { number, type, qualifier };

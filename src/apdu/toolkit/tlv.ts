@@ -6,11 +6,15 @@ export const ToolkitTag = {
   CommandDetails: 0x01,
   DeviceIdentities: 0x02,
   Result: 0x03,
+  Duration: 0x04,
   AlphaIdentifier: 0x05,
+  Address: 0x06,
   SmsTpdu: 0x0b,
   TextString: 0x0d,
   Tone: 0x0e,
   ResponseLength: 0x11,
+  DefaultText: 0x17,
+  ImmediateResponse: 0x2b,
 } as const;
 
 export interface ComprehensionTlv {

@@ -3,10 +3,11 @@ import { parseSubmit, type Sms } from "../../apdu/toolkit/sms.ts";
 import { Coding, toGsm } from "../../apdu/toolkit/text.ts";
 import {
   asksYesNo,
+  commandDetails,
   CommandType,
   encodeTerminalResponse,
-  parseProactive,
   type ProactiveCommand,
+  proactiveFrom,
   proactiveObjects,
   Qualifier,
   Result,
@@ -14,6 +15,8 @@ import {
   type TerminalResponse,
   Tone,
 } from "../../apdu/toolkit/messages.ts";
+import { ToolkitTag as Tag } from "../../apdu/toolkit/tlv.ts";
+import { NO_BYTES } from "../../platform/bytes.ts";
 import { fitsPrompt, type NoAnswer, type Screen } from "./screen.ts";
 
 export interface Surroundings {
@@ -29,17 +32,39 @@ type Performer = (
   signal: AbortSignal,
 ) => Promise<Outcome>;
 
-const PERFORMERS: Record<number, Performer> = {
-  [CommandType.MoreTime]: () => Promise.resolve({ result: Result.Ok }),
-  [CommandType.PlayTone]: playTone,
-  [CommandType.DisplayText]: displayText,
-  [CommandType.GetInkey]: getInput,
-  [CommandType.GetInput]: getInput,
-  [CommandType.SendShortMessage]: sendShortMessage,
+interface Rule {
+  /** The minimum set of objects, and those that may come with it, after the two that all have. */
+  readonly needs: readonly number[];
+  readonly takes: readonly number[];
+  readonly run: Performer;
+}
+
+/** 6.6, less the icons, text attributes and frames that the handset does not have. */
+const RULES: Record<number, Rule> = {
+  [CommandType.MoreTime]: { needs: [], takes: [], run: moreTime },
+  [CommandType.PlayTone]: {
+    needs: [],
+    takes: [Tag.AlphaIdentifier, Tag.Tone, Tag.Duration],
+    run: playTone,
+  },
+  [CommandType.DisplayText]: {
+    needs: [Tag.TextString],
+    takes: [Tag.ImmediateResponse, Tag.Duration],
+    run: displayText,
+  },
+  [CommandType.GetInkey]: { needs: [Tag.TextString], takes: [Tag.Duration], run: getInput },
+  [CommandType.GetInput]: {
+    needs: [Tag.TextString, Tag.ResponseLength],
+    takes: [Tag.DefaultText, Tag.Duration],
+    run: getInput,
+  },
+  [CommandType.SendShortMessage]: {
+    needs: [Tag.SmsTpdu],
+    takes: [Tag.AlphaIdentifier, Tag.Address],
+    run: sendShortMessage,
+  },
 };
 
-/** The tags of `ToolkitTag`, and duration, address, default text and immediate response. */
-const KNOWN_TAGS = [0x01, 0x02, 0x04, 0x05, 0x06, 0x0b, 0x0d, 0x0e, 0x11, 0x17, 0x2b];
 /** What is left for an answer's text in a TERMINAL RESPONSE of 255 bytes. */
 const MAX_ANSWER = 239;
 
@@ -48,24 +73,47 @@ export async function perform(
   around: Surroundings,
   signal: AbortSignal,
 ): Promise<Uint8Array> {
-  let command: ProactiveCommand;
+  let read: ReturnType<typeof understand>;
   try {
-    command = parseProactive(bytes);
+    read = understand(bytes);
   } catch {
     return encodeTerminalResponse({ ...salvageDetails(bytes), result: Result.DataNotUnderstood });
   }
+  if ("result" in read) return encodeTerminalResponse(read);
+  const { command, run, partly } = read;
+  const outcome = await run(command, around, signal);
   const { number, type, qualifier } = command;
-  const respond = (outcome: Outcome): Uint8Array =>
-    encodeTerminalResponse({ number, type, qualifier, ...outcome }, answerCoding(command));
-  const performer = PERFORMERS[type];
-  if (performer === undefined) return respond({ result: Result.TypeNotUnderstood });
-  // 6.10.4: an unknown object spoils the command only if the card marks it as required.
-  const unknown = proactiveObjects(bytes).filter(({ tag }) => !KNOWN_TAGS.includes(tag));
-  if (unknown.some(({ required }) => required))
-    return respond({ result: Result.DataNotUnderstood });
-  const outcome = await performer(command, around, signal);
-  const partial = outcome.result === Result.Ok && unknown.length > 0;
-  return respond(partial ? { ...outcome, result: Result.PartialComprehension } : outcome);
+  const result =
+    partly && outcome.result === Result.Ok ? Result.PartialComprehension : outcome.result;
+  return encodeTerminalResponse(
+    { number, type, qualifier, ...outcome, result },
+    answerCoding(command),
+  );
+}
+
+/** 6.10: the command, made of the objects that belong in it, or else its refusal. */
+function understand(
+  bytes: Uint8Array,
+): { command: ProactiveCommand; run: Performer; partly: boolean } | TerminalResponse {
+  const objects = proactiveObjects(bytes);
+  const details = commandDetails(objects);
+  const rule = RULES[details.type];
+  if (rule === undefined) return { ...details, result: Result.TypeNotUnderstood };
+  if (!rule.needs.every((needed) => objects.some(({ tag }) => tag === needed))) {
+    return { ...details, result: Result.ValuesMissing };
+  }
+  // 6.10.4 and 6.10.5: an object of another command counts as an unknown one. It is discarded,
+  // and spoils the command only if the card marks it as required.
+  const expected = [Tag.CommandDetails, Tag.DeviceIdentities, ...rule.needs, ...rule.takes];
+  const kept = objects.filter(({ tag }) => expected.includes(tag));
+  if (objects.some((object) => object.required && !kept.includes(object))) {
+    return { ...details, result: Result.DataNotUnderstood };
+  }
+  return { command: proactiveFrom(kept), run: rule.run, partly: kept.length < objects.length };
+}
+
+function moreTime(): Promise<Outcome> {
+  return Promise.resolve({ result: Result.Ok });
 }
 
 async function playTone(
@@ -78,11 +126,10 @@ async function playTone(
 }
 
 async function displayText(
-  { text, qualifier }: ProactiveCommand,
+  { text = "", qualifier }: ProactiveCommand,
   { screen }: Surroundings,
   signal: AbortSignal,
 ): Promise<Outcome> {
-  if (text === undefined) return { result: Result.ValuesMissing };
   const wait = (qualifier & Qualifier.DisplayWaitForUser) !== 0;
   const answer = await screen.display({ text, wait, signal });
   // A text that clears by itself needs no response.
@@ -95,15 +142,13 @@ async function getInput(
   { screen }: Surroundings,
   signal: AbortSignal,
 ): Promise<Outcome> {
-  const { text, type, qualifier } = command;
-  const length = type === CommandType.GetInkey ? [1, 1] : command.length;
-  if (text === undefined || length === undefined) return { result: Result.ValuesMissing };
+  // GET INKEY has no response length, and takes one character.
+  const { text = "", type, qualifier, length: [min, most] = [1, 1] } = command;
   if (asksYesNo(command)) {
     const yes = await screen.confirm({ text, signal });
     return typeof yes === "boolean" ? { result: Result.Ok, yes } : unanswered(yes);
   }
   const ucs2 = answerCoding(command) === Coding.Ucs2;
-  const [min = 0, most = 0] = length;
   const rules = {
     hidden: type === CommandType.GetInput && (qualifier & Qualifier.InputHidden) !== 0,
     digits: (qualifier & Qualifier.Alphabet) === 0,
@@ -120,11 +165,10 @@ async function getInput(
 }
 
 async function sendShortMessage(
-  { tpdu, alpha, qualifier }: ProactiveCommand,
+  { tpdu = NO_BYTES, alpha, qualifier }: ProactiveCommand,
   { screen, submit }: Surroundings,
   signal: AbortSignal,
 ): Promise<Outcome> {
-  if (tpdu === undefined) return { result: Result.ValuesMissing };
   if ((qualifier & Qualifier.SmsPacking) !== 0) return { result: Result.BeyondCapabilities };
   let sms: Sms;
   try {
