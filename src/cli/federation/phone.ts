@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import type { Transport } from "../../apdu/transport.ts";
 import { errorCode } from "../../platform/errors.ts";
-import { parseCentreUrl, parseNumber, SMPP_PORT } from "../../services/federation/sms/address.ts";
+import { parseCentreUrl, SMPP_PORT } from "../../services/federation/sms/address.ts";
 import { untilStopped } from "../terminal/cleanup.ts";
 import type { Invocation } from "../invocation.ts";
 import { parseCount } from "../arguments/options.ts";
@@ -20,7 +20,7 @@ export function register(group: Command, cli: Invocation): void {
     .command("phone")
     .description("be the phone that holds a card, and show its prompts")
     .argument("<card>")
-    .requiredOption("--number <number>", "the phone's, with its country code", parseNumber)
+    .requiredOption("--number <number>", "the phone's, with its country code")
     .option(
       "--smpp <url>",
       "the message centre (CARDLET_SMPP_PASSWORD)",
@@ -33,7 +33,9 @@ export function register(group: Command, cli: Invocation): void {
 }
 
 async function phone(cli: Invocation, name: string, flags: PhoneFlags): Promise<void> {
-  const { number, smpp: url, sim, yes, count = Infinity } = flags;
+  const { smpp: url, sim, yes, count = Infinity } = flags;
+  const { parseOwnNumber, toAddress } = await import("../../services/federation/sms/numbers.ts");
+  const number = parseOwnNumber(flags.number);
   const centre = parseCentreUrl(url).name;
   const { terminalScreen } = await import("./phone-screen.ts");
   const { connectPhone } = await import("../../services/federation/sms/phone.ts");
@@ -56,7 +58,7 @@ async function phone(cli: Invocation, name: string, flags: PhoneFlags): Promise<
     });
     await untilStopped((signal) => {
       signal.addEventListener("abort", stop);
-      cli.output.note(`Phone +${number} is on, at ${centre}`);
+      cli.output.note(`Phone ${toAddress(number)} is on, at ${centre}`);
       return stopped;
     });
     await connected.close();

@@ -1,4 +1,4 @@
-// Phone numbers and the URLs of message centres, as people type them.
+// The URLs of message centres, as people type them.
 import { badOption } from "../../../platform/errors.ts";
 
 export const SMPP_PORT = 2775;
@@ -12,22 +12,6 @@ export interface CentreAddress {
   readonly systemId: string | undefined;
   /** For messages. */
   readonly name: string;
-}
-
-/** The digits of an E.164 number, without `+`, `00` or separators; undefined if it is none. */
-export function tryParseNumber(text: string): string | undefined {
-  if (text.length > 64) return undefined;
-  const bare = text.normalize("NFKC").replace(/\(0\)|[\s\p{Cf}\p{Pd}()./]/gu, "");
-  return /^(?:\+|00)?(\d{3,15})$/.exec(bare)?.[1];
-}
-
-export function parseNumber(text: string): string {
-  const number = tryParseNumber(text);
-  if (number !== undefined) return number;
-  throw badOption(
-    `${text.slice(0, 64)} is not a phone number`,
-    "Write 3 to 15 digits with the country code, such as +44 7700 900123.",
-  );
 }
 
 export function parseCentreUrl(text: string): CentreAddress {
@@ -48,5 +32,17 @@ export function parseCentreUrl(text: string): CentreAddress {
   const port = Number(url.port || (tls ? TLS_PORT : SMPP_PORT));
   const host = url.hostname.replace(/^\[|\]$/g, "");
   const name = `${url.protocol}//${url.hostname}:${port}`;
-  return { host, port, tls, systemId: url.username || undefined, name };
+  return { host, port, tls, systemId: accountIn(url), name };
+}
+
+/** SMPP 3.4, 3.1: a C-octet string is ASCII, and a NUL would end it. */
+function accountIn({ username }: URL): string | undefined {
+  const account = username.replace(/%([0-9a-f]{2})/gi, (_, code: string) =>
+    String.fromCharCode(Number.parseInt(code, 16)),
+  );
+  if (/^[ -~]*$/.test(account)) return account || undefined;
+  throw badOption(
+    "the account in the URL of a message centre may hold only printable ASCII",
+    "Write it as its operator gave it, with %40 for an @.",
+  );
 }

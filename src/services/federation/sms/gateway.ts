@@ -1,25 +1,24 @@
 // Binary short messages through a message centre, as an SMPP 3.4 transceiver.
-import { connect } from "node:net";
+import { connect, isIP } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import { connect as connectTls } from "node:tls";
 import { MAX_SMS_DATA } from "../../../apdu/toolkit/sms.ts";
 import { CardletError, errorMessage } from "../../../platform/errors.ts";
-import { type CentreAddress, parseCentreUrl, parseNumber } from "./address.ts";
-import {
-  binaryData,
-  INTERFACE_VERSION,
-  Link,
-  messageFields,
-  numberIn,
-  type Pdu,
-  Status,
-  statusName,
-} from "./smpp.ts";
+import { type CentreAddress, parseCentreUrl } from "./address.ts";
+import { binaryData, senderOf, submitFields } from "./message-fields.ts";
+import { parseOwnNumber, toAddress } from "./numbers.ts";
+import { type Fields, INTERFACE_VERSION, Link, type Pdu, Status, statusName } from "./smpp.ts";
 
 export interface SmsGateway {
-  /** Resolves when the message centre has taken the message. */
+  /** Resolves when the message centre has taken the message. `to` is digits, after `+` or not. */
   send(to: string, data: Uint8Array): Promise<void>;
-  /** `from` is digits only, as `parseNumber` gives them. */
-  onMessage(listener: (from: string, data: Uint8Array) => void): void;
+  /**
+   * `from` has a `+` if it is international. The centre has its answer once the listener is done,
+   * and is asked for the message again if that fails.
+   */
+  onMessage(listener: (from: string, data: Uint8Array) => unknown): void;
+  /** Whether the message centre can be reached. */
+  readonly isBound: boolean;
   close(): Promise<void>;
 }
 
@@ -33,6 +32,8 @@ export interface GatewayOptions {
 
 const TIMING = { answer: 10_000, enquire: 30_000, retry: 250 };
 const MAX_RETRY = 10_000;
+/** Each after twice the pause of the last: under four seconds in all, while a relying node waits. */
+const THROTTLED_RETRIES = 4;
 /** Messages kept until there is a listener. */
 const MAX_EARLY = 64;
 
@@ -52,6 +53,9 @@ class SmppGateway implements SmsGateway {
   readonly #timing: typeof TIMING;
   readonly #listeners: Listener[] = [];
   readonly #early: Parameters<Listener>[] = [];
+  /** The last message under way to each number. */
+  readonly #sending = new Map<string, Promise<unknown>>();
+  isBound = false;
   #link: Link | undefined;
   #binding: Promise<Link> | undefined;
   #retry: NodeJS.Timeout | undefined;
@@ -59,7 +63,7 @@ class SmppGateway implements SmsGateway {
 
   constructor({ url, number, password = "", timing }: GatewayOptions) {
     this.#centre = parseCentreUrl(url);
-    this.#number = parseNumber(number);
+    this.#number = parseOwnNumber(number);
     this.#password = password;
     this.#timing = { ...TIMING, ...timing };
   }
@@ -69,13 +73,19 @@ class SmppGateway implements SmsGateway {
       const cause = `a short message holds ${MAX_SMS_DATA} bytes, and this has ${data.length}`;
       throw new CardletError("bad-sms", cause);
     }
-    const fields = messageFields({ from: this.#number, to: parseNumber(to), data });
-    await this.#request(await this.bound(), "submit_sm", fields, "the message");
+    const digits = /^\+?(\d{1,20})$/.exec(to)?.[1];
+    if (digits === undefined) throw new CardletError("bad-sms", "an address is 1 to 20 digits");
+    const fields = submitFields({ from: toAddress(this.#number), to: toAddress(digits), data });
+    // A token ignores a message that was overtaken, so none passes one that is being tried again.
+    const submit = (): Promise<void> => this.#submit(fields);
+    const sent = (this.#sending.get(digits) ?? Promise.resolve()).then(submit, submit);
+    this.#sending.set(digits, sent);
+    await sent.finally(() => this.#sending.get(digits) === sent && this.#sending.delete(digits));
   }
 
   onMessage(listener: Listener): void {
     this.#listeners.push(listener);
-    for (const message of this.#early.splice(0)) listener(...message);
+    for (const message of this.#early.splice(0)) void this.#hand(message);
   }
 
   async close(): Promise<void> {
@@ -95,22 +105,27 @@ class SmppGateway implements SmsGateway {
 
   async #bind(): Promise<Link> {
     const { host, port, tls, systemId = this.#number } = this.#centre;
-    const socket = tls ? connectTls({ host, port }) : connect({ host, port });
+    // RFC 6066 section 3: the server's name is never an IP address.
+    const named = isIP(host) === 0 ? { servername: host } : {};
+    const socket = tls ? connectTls({ host, port, ...named }) : connect({ host, port });
     const link: Link = new Link(socket, this.#timing.answer, (pdu) => this.#receive(link, pdu));
     this.#link = link;
     const account = { system_id: systemId, password: this.#password };
     const fields = { ...account, interface_version: INTERFACE_VERSION };
     try {
-      await this.#request(link, "bind_transceiver", fields, `the account ${systemId}`);
+      const status = await this.#request(link, "bind_transceiver", fields);
+      if (status !== Status.Ok) throw this.#refused(`the account ${systemId}`, status);
     } catch (error) {
       link.destroy();
       this.#binding = undefined;
       throw error;
     }
+    this.isBound = true;
     const enquire = (): void => void link.request("enquire_link").catch(() => undefined);
     const timer = setInterval(enquire, this.#timing.enquire);
     void link.closed.then(() => {
       clearInterval(timer);
+      this.isBound = false;
       this.#binding = undefined;
       this.#bindAfter(this.#timing.retry);
     });
@@ -124,31 +139,50 @@ class SmppGateway implements SmsGateway {
     this.#retry = setTimeout(() => void this.bound().catch(again), delay);
   }
 
-  #receive(link: Link, pdu: Pdu): void {
-    if (pdu.command !== "deliver_sm") {
-      link.answer(pdu, Status.BadCommand);
-      return;
+  async #submit(fields: Fields): Promise<void> {
+    for (let retries = 0; ; retries++) {
+      const status = await this.#request(await this.bound(), "submit_sm", fields);
+      if (status === Status.Ok) return;
+      if (status !== Status.Throttled || retries === THROTTLED_RETRIES) {
+        throw this.#refused("the message", status);
+      }
+      await sleep(this.#timing.retry * 2 ** retries);
     }
-    link.answer(pdu);
-    const [from, data] = [numberIn(pdu.source_addr), binaryData(pdu)];
-    if (from === undefined || data === undefined) return;
-    if (this.#listeners.length === 0 && this.#early.length < MAX_EARLY)
-      this.#early.push([from, data]);
-    for (const listener of this.#listeners) listener(from, data);
   }
 
-  async #request(
-    link: Link,
-    command: string,
-    fields: Record<string, unknown>,
-    what: string,
-  ): Promise<void> {
-    const status = await link.request(command, fields).catch((error: unknown) => {
+  #receive(link: Link, pdu: Pdu): void {
+    const [from, data] = [senderOf(pdu), binaryData(pdu)];
+    if (!["deliver_sm", "data_sm"].includes(pdu.command)) link.answer(pdu, Status.BadCommand);
+    else if (from === undefined || data === undefined) link.answer(pdu);
+    else {
+      void this.#hand([from, data]).then((taken) =>
+        link.answer(pdu, taken ? Status.Ok : Status.TemporaryError),
+      );
+    }
+  }
+
+  /** Gives whether the message was taken. A listener reports its own failure. */
+  async #hand(message: Parameters<Listener>): Promise<boolean> {
+    try {
+      if (this.#listeners.length > 0) {
+        await Promise.all(this.#listeners.map((listener) => listener(...message)));
+      } else if (this.#early.length < MAX_EARLY) this.#early.push(message);
+      else return false;
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  #request(link: Link, command: string, fields: Fields): Promise<number> {
+    return link.request(command, fields).catch((error: unknown) => {
       throw this.#unreachable(errorMessage(error));
     });
-    if (status === Status.Ok) return;
+  }
+
+  #refused(what: string, status: number): CardletError {
     const message = `the message centre at ${this.#centre.name} refused ${what} (${statusName(status)})`;
-    throw new CardletError("sms-refused", message, { hint: HINTS[status] });
+    return new CardletError("sms-refused", message, { hint: HINTS[status] });
   }
 
   #unreachable(cause: string): CardletError {
@@ -164,4 +198,5 @@ const HINTS: Record<number, string> = {
   [Status.BadPassword]: "Give the account's password in CARDLET_SMPP_PASSWORD.",
   [Status.BadSystemId]: "Name the account in the URL, as in smpp://ACCOUNT@HOST:PORT.",
   [Status.QueueFull]: "Too many messages wait there. Try again when the phone is on.",
+  [Status.Throttled]: "The account sends more than the centre allows. Try again later.",
 };

@@ -53,13 +53,11 @@ export async function connectPhone(options: PhoneOptions): Promise<Phone> {
 
   let waiting = 0;
   gateway.onMessage((from, data) => {
-    if (waiting > MAX_WAITING) {
-      onError?.(new CardletError("busy", `a message from +${from} was dropped: too many wait`));
-      return;
-    }
+    // The centre keeps it, and tries again.
+    if (waiting > MAX_WAITING) throw new CardletError("busy", "too many messages wait");
     waiting++;
     void handset
-      .deliver({ address: `+${from}`, data })
+      .deliver({ address: from, data })
       .then(() => (off ? undefined : onHandled?.(from)))
       .catch((error: unknown) => onError?.(error))
       .finally(() => waiting--);

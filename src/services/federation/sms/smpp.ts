@@ -1,9 +1,6 @@
 // The part of the `smpp` package that is used, which ships no types, and of SMPP 3.4 itself.
 import { createRequire } from "node:module";
 import type { Socket } from "node:net";
-import { DCS_SIM_DATA, MAX_SMS_DATA, PID_SIM_DOWNLOAD } from "../../../apdu/toolkit/sms.ts";
-import { copy } from "../../../platform/bytes.ts";
-import { tryParseNumber } from "./address.ts";
 
 export const INTERFACE_VERSION = 0x34;
 
@@ -16,15 +13,20 @@ export const Status = {
   AlreadyBound: 0x05,
   BadSource: 0x0a,
   BadDestination: 0x0b,
+  BindFailed: 0x0d,
   BadPassword: 0x0e,
   BadSystemId: 0x0f,
   QueueFull: 0x14,
+  BadSourceType: 0x48,
+  BadDestinationType: 0x50,
+  Throttled: 0x58,
+  BadValidity: 0x62,
+  /** The receiver cannot take the message now, and wants it again. */
+  TemporaryError: 0x64,
+  Unknown: 0xff,
 } as const;
 
-/** 5.2.12: the bits that mark a receipt or a user data header. */
-const NOT_PLAIN = 0x7c;
-
-type Fields = Record<string, unknown>;
+export type Fields = Record<string, unknown>;
 
 /** The body's fields are absent from a PDU that is cut short. */
 export interface Pdu {
@@ -32,9 +34,15 @@ export interface Pdu {
   readonly command_status: number;
   readonly sequence_number: number;
   readonly system_id?: string;
+  readonly source_addr_ton?: number;
   readonly source_addr?: string;
+  readonly dest_addr_ton?: number;
   readonly destination_addr?: string;
   readonly esm_class?: number;
+  /** The package makes a relative time absolute, by the system's clock. */
+  readonly validity_period?: Date | "";
+  /** In seconds. */
+  readonly qos_time_to_live?: number;
   readonly short_message?: { message?: unknown };
   readonly message_payload?: { message?: unknown };
   isResponse(): boolean;
@@ -53,12 +61,6 @@ const smpp = createRequire(import.meta.url)("smpp") as {
   errors: Record<string, number>;
 };
 
-export interface Message {
-  readonly from: string;
-  readonly to: string;
-  readonly data: Uint8Array;
-}
-
 /** One SMPP connection. A malformed PDU or a request left unanswered ends it. */
 export class Link {
   readonly closed: Promise<void>;
@@ -76,11 +78,11 @@ export class Link {
     this.#session.on("pdu", (pdu) => {
       if (pdu.isResponse()) this.#waiting.get(pdu.sequence_number)?.(pdu);
       else if (pdu.command === "enquire_link") this.answer(pdu);
-      else if (pdu.command !== "unbind") onRequest(pdu);
-      else {
+      else if (pdu.command === "unbind") {
         this.answer(pdu);
         socket.end();
-      }
+        // 4.12: an alert has no response.
+      } else if (pdu.command !== "alert_notification") onRequest(pdu);
     });
     this.closed = new Promise((resolve) => {
       socket.once("close", () => {
@@ -105,7 +107,8 @@ export class Link {
         clearTimeout(timer);
         this.#waiting.delete(pdu.sequence_number);
         if (response === undefined) fail();
-        else resolve(response.command_status);
+        else if (response.command === `${command}_resp`) resolve(response.command_status);
+        else resolve(response.command_status || Status.Unknown);
       });
     });
   }
@@ -126,32 +129,6 @@ export class Link {
     this.#cause ??= cause;
     this.#socket.destroy();
   }
-}
-
-/** The body of a submit_sm or deliver_sm: international numbers, and data for the card. */
-export function messageFields({ from, to, data }: Message): Fields {
-  return {
-    source_addr_ton: 1,
-    source_addr_npi: 1,
-    source_addr: from,
-    dest_addr_ton: 1,
-    dest_addr_npi: 1,
-    destination_addr: to,
-    protocol_id: PID_SIM_DOWNLOAD,
-    data_coding: DCS_SIM_DATA,
-    short_message: Buffer.from(data),
-  };
-}
-
-/** The data of a PDU that holds one binary SMS; undefined for text, a receipt or a part. */
-export function binaryData(pdu: Pdu): Uint8Array | undefined {
-  const body = (pdu.message_payload ?? pdu.short_message)?.message;
-  const plain = ((pdu.esm_class ?? 0) & NOT_PLAIN) === 0;
-  return plain && Buffer.isBuffer(body) && body.length <= MAX_SMS_DATA ? copy(body) : undefined;
-}
-
-export function numberIn(field: string | undefined): string | undefined {
-  return tryParseNumber(field ?? "");
 }
 
 export function statusName(status: number): string {
