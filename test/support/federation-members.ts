@@ -3,6 +3,7 @@ import { CardletError } from "../../src/platform/errors.ts";
 import { createRoot } from "../../src/services/authority-file.ts";
 import { certify, createKeys, found } from "../../src/services/federation/community/admission.ts";
 import { Community } from "../../src/services/federation/community/community.ts";
+import { sign } from "../../src/services/federation/community/statements.ts";
 import { toIdentity } from "../../src/services/federation/identity.ts";
 import { migrations } from "../../src/services/federation/schema.ts";
 import { openEmbedded } from "../../src/services/party.ts";
@@ -29,8 +30,8 @@ export async function members(
     const db = await openEmbedded(undefined, migrations);
     const connect = (to) => ({
       async exchange(body) {
-        const peer = nodes.find((other) => other.identity.url === to);
-        if (node.down || peer.down) throw new CardletError("unreachable", `cannot reach ${to}`);
+        const peer = nodes.find((other) => other.identity.url === to && !other.down);
+        if (node.down || !peer) throw new CardletError("unreachable", `cannot reach ${to}`);
         return peer.community.receive(JSON.parse(JSON.stringify(body)));
       },
       close: async () => undefined,
@@ -64,3 +65,16 @@ export async function voteOut(nodes, id) {
   }
   await carry(voters, { kind: "revoke-node", id });
 }
+
+export const attribute = (id, level) => ({ kind: "attribute", id, level });
+export const signed = (node, body, by = node.identity.id) =>
+  sign(by, body, node.identity.signer.key, random);
+export const tell = (node, message = {}) =>
+  node.community.receive({
+    height: 0,
+    head: "",
+    after: 0,
+    decisions: [],
+    statements: [],
+    ...message,
+  });

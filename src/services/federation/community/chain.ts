@@ -1,4 +1,5 @@
 // The chain of decisions: what each needs, and the state that follows from the charter.
+import { parseCertificate } from "../../../crypto/certificates.ts";
 import { equal, fromHex } from "../../../platform/bytes.ts";
 import { CardletError } from "../../../platform/errors.ts";
 import { ensureCertified } from "./admission.ts";
@@ -20,6 +21,8 @@ export interface Member {
   readonly name: string;
   readonly url: string;
   readonly contact?: string | undefined;
+  /** The certificates of its CA and of its signer, as they were voted in. */
+  readonly authority: Uint8Array;
   readonly signingCertificate: Uint8Array;
   readonly trusted: boolean;
 }
@@ -84,13 +87,25 @@ export function ensureInOrder(chain: Chain, by: string, change: Change): void {
   if (change.kind === "revoke-node" && !trustedIds(chain).includes(change.id)) {
     throw outOfOrder(`${change.id} is no trusted node`);
   }
-  if (change.kind !== "add-node") return;
-  const { id, url, publicKey } = member(change.node, chain.charter);
+  if (change.kind === "add-node") ensureNewcomer(chain, change.node);
+}
+
+export function ensureNewcomer(chain: Chain, entry: NodeEntry): void {
+  const { id, url, publicKey } = member(entry, chain.charter);
   const twin = chain.nodes.find(
     (node) =>
       node.trusted && (node.id === id || node.url === url || equal(node.publicKey, publicKey)),
   );
   if (twin !== undefined) throw outOfOrder(`the member ${twin.id} already has that ID, URL or key`);
+}
+
+export function ensureMember(chain: Chain, entry: NodeEntry): void {
+  const { id, url, publicKey, authority } = member(entry, chain.charter);
+  const known = chain.nodes.find((node) => node.trusted && node.id === id && node.url === url);
+  const keyIn = (certificate: Uint8Array): Uint8Array => parseCertificate(certificate).publicKey;
+  if (known && equal(known.publicKey, publicKey) && equal(keyIn(known.authority), keyIn(authority)))
+    return;
+  throw outOfOrder(`${id} is no trusted node with that URL and those keys`);
 }
 
 export function ensureVoter(chain: Chain, id: string, change: Change): void {
@@ -113,7 +128,7 @@ export function isInOrder(chain: Chain, motion: Of<"motion">): boolean {
   }
 }
 
-/** Each voter counts once. To move is to vote yes, and a yes stands whatever else its node signs. */
+/** Each voter counts once. To move is to vote yes. Which of two votes is kept, `Intake` says. */
 export function tally(chain: Chain, motion: Of<"motion">, statements: readonly Statement[]): Tally {
   const [id, { change }] = [idOf(motion), motion.body];
   const votes = ofType(statements, "vote").filter(({ body }) => body.motion === id);
@@ -189,7 +204,8 @@ function member(node: NodeEntry, { root }: Charter): Chain["nodes"][number] {
   const key = digest([root, id, authority, signer]);
   const publicKey = certifiedKeys.get(key) ?? ensureCertified(node, root);
   certifiedKeys.set(key, publicKey);
-  return { id, name, url, contact, signingCertificate: fromHex(signer), publicKey, trusted: true };
+  const certificates = { authority: fromHex(authority), signingCertificate: fromHex(signer) };
+  return { id, name, url, contact, ...certificates, publicKey, trusted: true };
 }
 
 function put<Item extends { id: string }>(items: readonly Item[], item: Item): Item[] {

@@ -5,9 +5,12 @@ import { toHex } from "../../../platform/bytes.ts";
 import { CardletError } from "../../../platform/errors.ts";
 import { checkRequest } from "../../shapes.ts";
 import type { Identity } from "../identity.ts";
+import { Links } from "../links.ts";
 import type { Db } from "../schema.ts";
 import {
   ensureInOrder,
+  ensureMember,
+  ensureNewcomer,
   ensureVoter,
   majority,
   type Member,
@@ -15,20 +18,30 @@ import {
   trustedIds,
 } from "./chain.ts";
 import { connectPeer, message, type Message, type PeerLink } from "./client.ts";
+import { MAX_MOTIONS } from "./intake.ts";
 import type { Ledger } from "./ledger.ts";
+import { inPages, statementPages } from "./pages.ts";
 import { Records } from "./records.ts";
-import { type Attribute, change, type Change, digest, parseTyped } from "./statements.ts";
+import {
+  type Attribute,
+  change,
+  type Change,
+  digest,
+  type NodeEntry,
+  parseTyped,
+} from "./statements.ts";
 
 /** Bounds on one `sync`, whatever the peers answer. */
 const MAX_PASSES = 20;
 const MAX_BALLOTS = 8;
+const MAX_PAGES = 16;
 
 export interface CommunityOptions {
   readonly db: Db;
   readonly identity: Identity;
   readonly random: Random;
-  /** By default HTTPS, with trust in the federation's root alone. */
-  readonly connect?: (url: string) => PeerLink;
+  /** By default HTTPS, with trust in that peer's CA alone. */
+  readonly connect?: (url: string, authority: Uint8Array) => PeerLink;
 }
 
 /** How far a peer has caught up, or why that is not known. */
@@ -38,8 +51,7 @@ export class Community {
   readonly #records: Records;
   readonly #self: string;
   readonly #random: Random;
-  readonly #connect: (url: string) => PeerLink;
-  readonly #links = new Map<string, PeerLink>();
+  readonly #links: Links<PeerLink>;
   #closed = false;
 
   constructor({ db, identity, random, connect }: CommunityOptions) {
@@ -47,7 +59,7 @@ export class Community {
     this.#records = new Records(db, identity, random);
     this.#self = identity.id;
     this.#random = random;
-    this.#connect = connect ?? ((url) => connectPeer(url, ca));
+    this.#links = new Links(connect ?? ((url, authority) => connectPeer(url, authority, ca)));
   }
 
   /** `decided` has the ids of the motions that took effect, in order. */
@@ -59,6 +71,11 @@ export class Community {
   }> {
     const { nodes, attributes, decided, head } = await this.#records.chain();
     return { nodes: [...nodes], attributes: [...attributes], decided: [...decided], head };
+  }
+
+  /** A certificate is for an ID, URL and keys that no member has, or else renews a member's own. */
+  async ensureCertifiable(node: NodeEntry, renewal: boolean): Promise<void> {
+    (renewal ? ensureMember : ensureNewcomer)(await this.#records.chain(), node);
   }
 
   /** Those that are not decided, and can still be. */
@@ -78,6 +95,7 @@ export class Community {
           (one) => isOpen(one) && one.by === this.#self && digest(one.change) === digest(moved),
         );
       if (same !== undefined) return same.id;
+      if (!ledger.mayMove(moved)) throw tooManyMotions(this.#self);
       const nonce = toHex(this.#random(16));
       return ledger.say({ type: "motion", roll: ledger.chain.roll, nonce, change: moved });
     });
@@ -119,12 +137,12 @@ export class Community {
   /** Answers a peer. */
   async receive(body: unknown): Promise<Message> {
     const heard = checkRequest(message, body);
-    return this.#tell(await this.#hear(heard), heard.height);
+    return this.#tell(await this.#hear(heard), heard.height, heard.page ?? 0);
   }
 
   async close(): Promise<void> {
     this.#closed = true;
-    await Promise.all([...this.#links.values()].map((link) => link.close()));
+    await this.#links.close();
   }
 
   /** A ballot that cannot succeed would only pile up promises. */
@@ -154,23 +172,24 @@ export class Community {
     }
   }
 
-  async #call({ id, url }: Member, ledger: Ledger, seen: Map<string, Sighting>): Promise<void> {
-    const known = seen.get(id) ?? { height: ledger.chain.decided.length };
-    if ("error" in known) return;
-    const told = await this.#tell(ledger, known.height);
-    if (this.#closed) return;
-    let answer: Message;
-    try {
-      const link = this.#links.get(url) ?? this.#connect(url);
-      this.#links.set(url, link);
-      answer = await link.exchange(told);
-    } catch (error) {
-      if (!(error instanceof CardletError)) throw error;
-      seen.set(id, { error: error.message });
-      return;
+  async #call(peer: Member, ledger: Ledger, seen: Map<string, Sighting>): Promise<void> {
+    for (let page = 0, pages = 1; page < Math.min(pages, MAX_PAGES); page++) {
+      const known = seen.get(peer.id) ?? { height: ledger.chain.decided.length };
+      if ("error" in known) return;
+      const told = await this.#tell(ledger, known.height, page);
+      if (this.#closed) return;
+      let answer: Message;
+      try {
+        answer = await this.#links.to(peer).exchange(told);
+      } catch (error) {
+        if (!(error instanceof CardletError)) throw error;
+        seen.set(peer.id, { error: error.message });
+        return;
+      }
+      seen.set(peer.id, { height: answer.height, head: answer.head });
+      await this.#hear(answer);
+      pages = Math.max(told.pages ?? 0, answer.pages ?? 0);
     }
-    seen.set(id, { height: answer.height, head: answer.head });
-    await this.#hear(answer);
   }
 
   async #hear({ after, decisions, statements }: Message): Promise<Ledger> {
@@ -181,16 +200,27 @@ export class Community {
     return ledger;
   }
 
-  async #tell({ chain, pending }: Ledger, after: number): Promise<Message> {
-    const decisions = await this.#records.decisionsAfter(after);
+  async #tell({ chain, pending }: Ledger, after: number, page: number): Promise<Message> {
+    const [decisions = []] = inPages(await this.#records.decisionsAfter(after));
+    const pages = statementPages(pending);
     return {
       height: chain.decided.length,
       head: chain.head,
       after,
       decisions,
-      statements: [...pending.values()],
+      statements: pages[page] ?? [],
+      page,
+      pages: pages.length,
     };
   }
+}
+
+function tooManyMotions(id: string): CardletError {
+  const { unanswered, all } = MAX_MOTIONS;
+  const message = `${id} has ${unanswered} motions that nobody has voted on, or ${all} that are open or failed`;
+  return new CardletError("too-many-motions", message, {
+    hint: "Ask the others to vote. All lapse when a node is added or revoked.",
+  });
 }
 
 function isOpen(motion: Tally): boolean {

@@ -17,7 +17,17 @@ import {
   tally,
   trustedIds,
 } from "./chain.ts";
-import { type Ballot, type Body, idOf, type Of, ofType, type Statement } from "./statements.ts";
+import { Intake, inTurn } from "./intake.ts";
+import {
+  type Ballot,
+  type Body,
+  type Change,
+  idOf,
+  type Of,
+  ofType,
+  type Statement,
+  votesByMotion,
+} from "./statements.ts";
 
 export class Ledger {
   chain: Chain;
@@ -38,6 +48,9 @@ export class Ledger {
     this.pending = pending;
     this.#self = self;
     this.#sign = sign;
+    // A database may be from before there were shares.
+    for (const id of this.#intake().excess(self)) pending.delete(id);
+    this.#dropSpent();
   }
 
   /** Gives the statement's id. */
@@ -51,33 +64,48 @@ export class Ledger {
   /** Keeps what is proven and still matters, and ignores the rest. */
   hear(decisions: readonly Decision[], statements: readonly Statement[]): void {
     for (const decision of decisions) if (!this.#append(decision)) break;
-    const inTurn = [
-      ...ofType(statements, "motion"),
-      ...ofType(statements, "vote"),
-      ...ofType(statements, "promise").sort((a, b) => compare(a.body.ballot, b.body.ballot)),
-      ...ofType(statements, "seal"),
-    ];
-    for (const one of inTurn) {
+    const intake = this.#intake();
+    const votes = votesByMotion(statements);
+    for (const one of inTurn(statements)) {
+      const { by, body } = one;
       const id = idOf(one);
       if (this.pending.has(id) || !this.#matters(one)) continue;
-      // No node passes on a forgery, so the rest is not worth the cost of checking.
-      if (!isAuthentic(this.chain, one)) return;
-      if (this.#isAllowed(one)) this.pending.set(id, one);
+      const proofs = [one];
+      if (!intake.takes(one)) {
+        // Nodes may have heard different motions of a flood. One that has a vote may be carried.
+        const answer = votes.get(id)?.find((vote) => vote.by !== by);
+        if (body.type !== "motion" || answer === undefined) continue;
+        if (!intake.mayMove(by, body.change, true)) continue;
+        proofs.push(answer);
+      }
+      // No node passes on a forgery or a motion out of order, so the rest is not worth checking.
+      if (!proofs.every((proof) => isAuthentic(this.chain, proof))) return;
+      if (body.type === "motion" && !isInOrder(this.chain, { ...one, body })) return;
+      this.pending.set(id, one);
+      intake.add(one);
     }
   }
 
   /** In the order of their ids, which is the same on every node. */
   motions(): Tally[] {
-    const all = [...this.pending.values()];
+    const votes = votesByMotion([...this.pending.values()]);
     return this.#all("motion")
-      .map((motion) => tally(this.chain, motion, all))
+      .map((motion) => tally(this.chain, motion, votes.get(idOf(motion)) ?? []))
       .sort((a, b) => (a.id < b.id ? -1 : 1));
+  }
+
+  /** Whether the peers would take one more motion of this node's. */
+  mayMove(change: Change): boolean {
+    return this.#intake().mayMove(this.#self, change);
   }
 
   /** Starts a ballot above all others, if a carried motion waits for its place. */
   lead(): boolean {
     if (!this.motions().some(isCarried) || !this.#leaders().includes(this.#self)) return false;
-    this.#promise({ round: this.#nextRound(), leader: this.#self });
+    const intake = this.#intake();
+    const round = intake.nextRound();
+    if (!intake.mayLead(this.#self, round)) return false;
+    this.#promise({ round, leader: this.#self });
     return true;
   }
 
@@ -156,22 +184,19 @@ export class Ledger {
     if (next === undefined) return false;
     this.chain = next;
     this.added.push(decision);
-    // Motions first, since their votes go with them.
-    for (const one of [...this.#all("motion"), ...this.pending.values()]) {
-      if (!this.#matters(one)) this.pending.delete(idOf(one));
-    }
+    this.#dropSpent();
     return true;
   }
 
-  #nextRound(): number {
-    return (highest(this.#all("promise"))?.body.ballot.round ?? 0) + 1;
+  /** Motions first, since their votes go with them. */
+  #dropSpent(): void {
+    for (const one of [...this.#all("motion"), ...this.pending.values()]) {
+      if (!this.#matters(one)) this.pending.delete(idOf(one));
+    }
   }
 
-  /** No round is skipped, so that nobody can take the last one there is. */
-  #isAllowed(one: Statement): boolean {
-    const { body } = one;
-    if (body.type === "motion") return isInOrder(this.chain, { ...one, body });
-    return body.type !== "promise" || body.ballot.round <= this.#nextRound();
+  #intake(): Intake {
+    return new Intake([...this.pending.values()]);
   }
 
   #matters(one: Statement): boolean {

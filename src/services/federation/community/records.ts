@@ -6,11 +6,9 @@ import { inTransaction } from "../../database/database.ts";
 import type { Identity } from "../identity.ts";
 import type { Db } from "../schema.ts";
 import { type Chain, type Decision, extend, startChain } from "./chain.ts";
+import { MAX_DECISIONS } from "./client.ts";
 import { Ledger } from "./ledger.ts";
 import { sign, statement } from "./statements.ts";
-
-/** Decisions in one message. */
-const PAGE = 100;
 
 export class Records {
   readonly #db: Db;
@@ -40,7 +38,7 @@ export class Records {
       .select("decision")
       .where("height", ">", height)
       .orderBy("height")
-      .limit(PAGE)
+      .limit(MAX_DECISIONS)
       .execute();
     return rows.map(({ decision }) => read(z.array(statement), decision));
   }

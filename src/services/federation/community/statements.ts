@@ -7,7 +7,7 @@ import type { Random } from "../../../crypto/random.ts";
 import { fromHex, toHex, utf8 } from "../../../platform/bytes.ts";
 import { badOption } from "../../../platform/errors.ts";
 import { isOrigin } from "../../http/origin.ts";
-import { hex } from "../../shapes.ts";
+import { boundedArray, hex } from "../../shapes.ts";
 
 const certificate = hex(1, 8192);
 const hash = hex(32);
@@ -43,7 +43,7 @@ export const charter = z.object({
   root: certificate,
   share,
   founder: nodeEntry,
-  attributes: z.array(attribute),
+  attributes: boundedArray(attribute, 100),
 });
 
 export const change = z.discriminatedUnion("kind", [
@@ -81,6 +81,14 @@ export function ofType<Type extends Body["type"]>(
   type: Type,
 ): Of<Type>[] {
   return all.filter((one): one is Of<Type> => one.body.type === type);
+}
+
+export function votesByMotion(all: readonly Statement[]): Map<string, Of<"vote">[]> {
+  const votes = new Map<string, Of<"vote">[]>();
+  for (const vote of ofType(all, "vote")) {
+    votes.set(vote.body.motion, [...(votes.get(vote.body.motion) ?? []), vote]);
+  }
+  return votes;
 }
 
 export function digest(value: unknown): string {

@@ -2,11 +2,9 @@ import fc from "fast-check";
 import { systemRandom as random } from "../../../../src/crypto/random.ts";
 import { Community } from "../../../../src/services/federation/community/community.ts";
 import { Records } from "../../../../src/services/federation/community/records.ts";
-import { sign } from "../../../../src/services/federation/community/statements.ts";
-import { carry, members } from "../../../support/federation-members.ts";
+import { attribute, carry, members, signed, tell } from "../../../support/federation-members.ts";
 
 const THREE = ["malta", "italy", "spain"];
-const attribute = (id, level) => ({ kind: "attribute", id, level });
 const state = (node) => node.community.state();
 const level = async (node, id) =>
   (await state(node)).attributes.find((one) => one.id === id)?.level;
@@ -14,17 +12,6 @@ const trusted = async (node) =>
   (await state(node)).nodes.filter((one) => one.trusted).map(({ id }) => id);
 const heads = async (nodes) =>
   new Set((await Promise.all(nodes.map(state))).map(({ head }) => head));
-const signed = (node, body, by = node.identity.id) =>
-  sign(by, body, node.identity.signer.key, random);
-const tell = (node, message = {}) =>
-  node.community.receive({
-    height: 0,
-    head: "",
-    after: 0,
-    decisions: [],
-    statements: [],
-    ...message,
-  });
 const refusal = (code) => ({ code });
 
 async function move(node, change) {
@@ -55,6 +42,21 @@ test("one no defeats a motion under unanimity, and the next motion is not held u
   await expect(vote(nodes[2], motion)).rejects.toMatchObject(refusal("no-motion"));
   await carry(nodes, attribute("nurse", 2));
   expect([await level(nodes[2], "doctor"), await level(nodes[2], "nurse")]).toEqual([undefined, 2]);
+});
+
+test("a vote is final: a later yes, even with its voter's own seal, adopts nothing", async () => {
+  const [malta, italy, spain] = await members(THREE);
+  const motion = await carry([malta, italy], attribute("student", 99));
+  await vote(spain, motion, false);
+  const [{ head }, ballot] = [await state(malta), { round: 1, leader: "spain" }];
+  const bodies = [
+    { type: "vote", motion, yes: true },
+    { type: "promise", head, ballot },
+    { type: "seal", head, ballot, motion },
+  ];
+  await tell(malta, { statements: bodies.map((body) => signed(spain, body)) });
+  await malta.community.sync();
+  expect([await level(malta, "student"), await level(italy, "student")]).toEqual([1, 1]);
 });
 
 test("a stated share carries a motion against a no, and no fewer votes do", async () => {
