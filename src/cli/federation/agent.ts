@@ -2,8 +2,15 @@
 import type { Command } from "commander";
 import type { Status } from "../../services/federation/messages.ts";
 import type { AgentOptions } from "../../services/federation/service-provider/client.ts";
+import { addDatabaseOption, type DatabaseFlags } from "../arguments/database.ts";
 import type { Invocation } from "../invocation.ts";
 import { usageError } from "../terminal/output.ts";
+import { openCliNode } from "./node.ts";
+
+interface AuthenticateFlags extends DatabaseFlags {
+  level: string;
+  service: string;
+}
 
 const MEANINGS: Record<Status, string> = {
   100: "authenticated",
@@ -17,41 +24,45 @@ const MEANINGS: Record<Status, string> = {
 };
 
 export function register(group: Command, cli: Invocation): void {
-  group
-    .command("authenticate")
+  addDatabaseOption(group.command("authenticate"))
     .description("as an application of this node, have a citizen of any node authenticated")
     .argument("<home-node>")
     .argument("<home-id>")
     .option("--level <number>", "the least security level", "1")
     .option("--service <name>", "what the phone asks to sign in to", "cardlet")
-    .action((homeNode: string, homeId: string, flags: { level: string; service: string }) =>
+    .action((homeNode: string, homeId: string, flags: AuthenticateFlags) =>
       authenticate(cli, homeNode, homeId, flags),
     );
 
-  group
-    .command("agent")
+  addDatabaseOption(group.command("agent"))
     .description("print what an application's FederationAgent needs; its key is a secret")
-    .action(async () => {
-      const options = await optionsOf(cli);
+    .option("--new-key", "replace the key; the old one stops working at once")
+    .action(async (flags: DatabaseFlags & { newKey?: true }) => {
+      const options = await optionsOf(cli, flags);
+      if (flags.newKey) cli.output.note("The old agent key no longer works.");
       cli.output.result(options, JSON.stringify(options, null, 2).split("\n"));
     });
 }
 
-async function optionsOf({ home }: Invocation): Promise<AgentOptions> {
-  const { agentOptions, loadIdentity } = await import("../../services/federation/identity.ts");
-  return agentOptions(loadIdentity(home));
+async function optionsOf(
+  cli: Invocation,
+  flags: DatabaseFlags & { newKey?: true },
+): Promise<AgentOptions> {
+  const { currentAgentOptions, replaceAgentKey } =
+    await import("../../services/federation/service-provider/agent-key.ts");
+  return (flags.newKey ? replaceAgentKey : currentAgentOptions)(await openCliNode(cli, flags));
 }
 
 async function authenticate(
   cli: Invocation,
   homeNode: string,
   homeId: string,
-  { level, service }: { level: string; service: string },
+  { level, service, ...flags }: AuthenticateFlags,
 ): Promise<void> {
   if (!/^\d{1,3}$/.test(level))
     throw usageError("--level takes a whole number", "For example: --level 2");
   const { FederationAgent } = await import("../../services/federation/service-provider/client.ts");
-  const agent = cli.own(new FederationAgent(await optionsOf(cli)));
+  const agent = cli.own(new FederationAgent(await optionsOf(cli, flags)));
   const result = await agent.authenticate(
     { homeNode, homeId, level: Number(level), service },
     ({ transaction }) =>

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import * as admission from "./admission.ts";
 import * as agent from "./agent.ts";
 import * as citizens from "./citizens.ts";
 import * as community from "./community.ts";
@@ -14,5 +15,6 @@ To see the whole flow:
 
 export function register(group: Command, cli: Invocation): void {
   group.addHelpText("after", EPILOGUE);
-  for (const part of [community, citizens, serve, agent, phone]) part.register(group, cli);
+  for (const part of [admission, community, citizens, serve, agent, phone])
+    part.register(group, cli);
 }

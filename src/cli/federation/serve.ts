@@ -1,22 +1,23 @@
 import type { Command } from "commander";
 import { SMPP_PORT } from "../../services/federation/sms/address.ts";
+import { addDatabaseOption, type DatabaseFlags } from "../arguments/database.ts";
 import type { Invocation } from "../invocation.ts";
-import { parsePort } from "../arguments/options.ts";
+import { parseCount, parsePort } from "../arguments/options.ts";
 import { givenSecret } from "../arguments/secrets.ts";
-import { serveUntilStopped } from "../arguments/serving.ts";
+import { addProxyOption, type ProxyFlags, serveUntilStopped } from "../arguments/serving.ts";
 import { NUMBER_OPTION, openCliNode } from "./node.ts";
 
-interface ServeFlags {
+interface ServeFlags extends DatabaseFlags, ProxyFlags {
   host: string;
   port?: number;
   smpp?: string;
   smppPort: number;
   number: string;
+  keepDays?: number;
 }
 
 export function register(group: Command, cli: Invocation): void {
-  group
-    .command("serve")
+  addProxyOption(addDatabaseOption(group.command("serve")))
     .description("run this home's node")
     .option("--host <address>", "to listen on", "127.0.0.1")
     .option("--port <number>", "to listen on (default: that of the node's URL)", parsePort)
@@ -31,17 +32,16 @@ export function register(group: Command, cli: Invocation): void {
       SMPP_PORT,
     )
     .option(...NUMBER_OPTION)
+    .option("--keep-days <number>", "for which a transaction is kept (default: 365)", parseCount)
     .action((flags: ServeFlags) => serve(cli, flags));
 }
 
-async function serve(
-  cli: Invocation,
-  { host, port, smpp, smppPort, number }: ServeFlags,
-): Promise<void> {
+async function serve(cli: Invocation, flags: ServeFlags): Promise<void> {
+  const { host, port, smpp, smppPort, number, keepDays } = flags;
   const { startNode } = await import("../../services/federation/server.ts");
   const { startMessageCentre } = await import("../../services/federation/sms/centre.ts");
   const { connectGateway } = await import("../../services/federation/sms/gateway.ts");
-  const node = await openCliNode(cli);
+  const node = await openCliNode(cli, flags);
   const { id, url } = node.identity;
   const centre = smpp ?? cli.own(await startMessageCentre({ port: smppPort })).url;
   const password = givenSecret("CARDLET_SMPP_PASSWORD");
@@ -51,6 +51,8 @@ async function serve(
     node,
     gateway,
     log,
+    keepDays,
+    trustedProxies: flags.trustedProxy,
     host,
     port: port ?? Number(new URL(url).port || 443),
   });

@@ -1,7 +1,7 @@
 // Who a node is: its keys, and its place under the federation's root.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { type Authority, toPem } from "../../crypto/certificates.ts";
+import type { Authority } from "../../crypto/certificates.ts";
 import { deriveSecret } from "../../crypto/hash.ts";
 import { KeyPair } from "../../crypto/p256.ts";
 import { fromHex, toHex } from "../../platform/bytes.ts";
@@ -15,7 +15,7 @@ import {
   type NodeKeys,
 } from "./community/admission.ts";
 import type { Charter } from "./community/statements.ts";
-import type { AgentOptions } from "./service-provider/client.ts";
+import { type AgentOptions, agentTrust } from "./service-provider/client.ts";
 
 export interface Identity {
   /** Short, such as "malta". */
@@ -51,7 +51,7 @@ export function loadIdentity(home: string): Identity {
   if (!existsSync(paths.admission)) {
     const hint = existsSync(paths.keys)
       ? "Have its request certified, then run: cardlet federation join FILE"
-      : "Run: cardlet federation init ID --url URL";
+      : "Check --home and CARDLET_HOME. To found one there, run: cardlet federation init ID --url URL";
     throw new CardletError("no-node", `${home} holds no node of a federation`, { hint });
   }
   return toIdentity(
@@ -76,8 +76,8 @@ export function toIdentity(keys: NodeKeys, { charter, node }: Admission): Identi
   };
 }
 
-/** What the node's own applications need. Its key is a secret. */
-export function agentOptions({ url, root, signer }: Identity): AgentOptions {
-  const agentKey = toHex(deriveSecret(signer.key.privateKey, "cardlet/federation/agent"));
-  return { url, ca: toPem("CERTIFICATE", root), agentKey };
+/** What the node's own applications need. Its key is a secret, and `salt` tells it from earlier ones. */
+export function agentOptions({ url, root, authority, signer }: Identity, salt = ""): AgentOptions {
+  const key = deriveSecret(signer.key.privateKey, "cardlet/federation/agent", fromHex(salt));
+  return { url, ca: agentTrust(root, authority.certificate), agentKey: toHex(key) };
 }

@@ -5,6 +5,7 @@ import { toHex, utf8 } from "../../platform/bytes.ts";
 import { MINUTE } from "../../platform/clock.ts";
 import { CardletError } from "../../platform/errors.ts";
 import { printable } from "../../platform/text.ts";
+import type { Attribute } from "./community/statements.ts";
 
 const MAX_AGE = 5 * MINUTE;
 
@@ -26,6 +27,19 @@ export interface Citizen {
   readonly givenName: string;
   readonly surname: string;
   readonly attributes: readonly string[];
+}
+
+/** Citizens type it, so case and the way that accents are typed do not count. */
+export function normalHomeId(homeId: string): string {
+  return homeId.trim().normalize().toUpperCase();
+}
+
+/** Section 3.8 of the paper: the attribute with the highest level counts. */
+export function levelOf({ attributes }: Citizen, known: readonly Attribute[]): number {
+  return Math.max(
+    0,
+    ...known.filter(({ id }) => attributes.includes(id)).map(({ level }) => level),
+  );
 }
 
 /** A name or an ID that a phone or a terminal can show. */

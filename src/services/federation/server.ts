@@ -1,21 +1,26 @@
 // A node as a server: identity provider, service provider and peer of the community in one.
 import { toPem } from "../../crypto/certificates.ts";
+import { HOUR, MINUTE } from "../../platform/clock.ts";
 import { errorCode } from "../../platform/errors.ts";
-import { databaseHealth } from "../database/database.ts";
+import { addChore } from "../http/chores.ts";
+import { writeLog } from "../http/log.ts";
 import {
   type Address,
   createServer,
   listen,
   type Listening,
   type ServerSettings,
-  writeLog,
 } from "../http/server.ts";
-import { issueTls, type ServerTls } from "../http/tls.ts";
-import { keepInSync } from "./community/keep-in-sync.ts";
+import { issueTls, renewable, type ServerTls } from "../http/tls.ts";
 import { addCommunityRoutes } from "./community/routes.ts";
+import { dayOf, ensureUnexpired, nearExpiries } from "./expiry.ts";
+import { nodeHealth } from "./health.ts";
 import { connectHome } from "./identity-provider/client.ts";
 import { IdentityProvider } from "./identity-provider/identity-provider.ts";
+import { prune } from "./identity-provider/pruning.ts";
 import { addIdentityProviderRoutes } from "./identity-provider/routes.ts";
+import { expiringTokens } from "./identity-provider/tokens.ts";
+import { Links } from "./links.ts";
 import type { Node } from "./node.ts";
 import { addServiceProviderRoutes } from "./service-provider/routes.ts";
 import { ServiceProvider } from "./service-provider/service-provider.ts";
@@ -23,47 +28,57 @@ import type { SmsGateway } from "./sms/gateway.ts";
 
 /** An authentication that is pending costs two requests a second. */
 const LIMITS = { requestsPerMinute: 30_000 };
+/** How a node that was down catches up. */
+const SYNC_INTERVAL = 10_000;
 
-interface NodeServerOptions extends Pick<ServerSettings, "log">, Address {
+interface NodeServerOptions
+  extends Pick<ServerSettings, "log" | "trustedProxies" | "limits">, Address {
   readonly node: Node;
   readonly gateway: SmsGateway;
+  /** For how long a transaction is kept. */
+  readonly keepDays?: number | undefined;
 }
 
 export async function startNode(options: NodeServerOptions): Promise<Listening> {
-  const { node, gateway, log } = options;
-  const report = (route: string) => (error: unknown) =>
-    writeLog(log, { route, error: errorCode(error) ?? "internal" });
+  const { node, gateway, log, trustedProxies, keepDays } = options;
+  const tls = await renewable(() => node.refresh().then(() => nodeTls(node)));
+  const limits = { ...LIMITS, ...options.limits };
+  const settings = { tls, log, trustedProxies, limits, clock: node.clock };
+  const app = createServer(settings, nodeHealth(node, gateway));
 
   const home = new IdentityProvider(node, gateway);
-  gateway.onMessage((_from, message) => void home.receive(message).catch(report("sms")));
-
-  // One kept connection to each home node.
-  const homes = new Map<string, ReturnType<typeof connectHome>>();
-  const relying = new ServiceProvider(node, ({ url }) => {
-    const link = homes.get(url) ?? connectHome(url, toPem("CERTIFICATE", node.identity.root));
-    homes.set(url, link);
-    return link;
-  });
-
-  const settings = { tls: await nodeTls(node), log, limits: LIMITS };
-  const app = createServer(settings, () => databaseHealth(node.db));
+  gateway.onMessage((_from, message) =>
+    home.receive(message).catch((error: unknown) => {
+      writeLog(log, { route: "sms", error: errorCode(error) ?? "internal" });
+      throw error;
+    }),
+  );
+  const root = toPem("CERTIFICATE", node.identity.root);
+  const homes = new Links((url, authority) => connectHome(url, authority, root));
   addIdentityProviderRoutes(app, node, home);
-  addServiceProviderRoutes(app, node, relying);
+  addServiceProviderRoutes(app, node, new ServiceProvider(node, (member) => homes.to(member)));
   addCommunityRoutes(app, node.community);
+
+  addChore(app, "sync", () => node.community.sync(), SYNC_INTERVAL);
+  addChore(app, "expire", () => home.expire(), MINUTE);
+  addChore(app, "prune", () => prune(node, keepDays));
+  addChore(app, "certificates", () => watchCertificates(node, log), 12 * HOUR);
   const server = await listen(app, options);
-  const syncing = keepInSync(node.community, report("sync"));
-  return {
-    url: node.identity.url,
-    async close() {
-      await syncing.close();
-      await server.close();
-      await Promise.all([...homes.values()].map((link) => link.close()));
-    },
-  };
+  return { url: node.identity.url, close: () => server.close().finally(() => homes.close()) };
 }
 
-/** Peers trust the federation's root alone, so the node's CA certifies the host of its URL. */
+async function watchCertificates(node: Node, log: ServerSettings["log"]): Promise<void> {
+  await node.refresh();
+  for (const { certificate, notAfter } of nearExpiries(node.identity, node.clock())) {
+    writeLog(log, { warning: "expires", certificate, on: dayOf(notAfter) });
+  }
+  const tokens = await expiringTokens(node);
+  if (tokens > 0) writeLog(log, { warning: "expires", certificate: "citizen", tokens });
+}
+
+/** Peers and agents trust only the node's own CA to certify the host of its URL. */
 export async function nodeTls({ identity, clock }: Node): Promise<ServerTls> {
+  ensureUnexpired(identity, clock());
   const { id, url, authority } = identity;
   const subject = { name: `${id} server`, hosts: [new URL(url).hostname], now: clock() };
   const { cert, key } = await issueTls(authority, subject);

@@ -2,10 +2,9 @@ import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { jest } from "@jest/globals";
 import { Command } from "commander";
-import { register } from "../../../src/cli/federation/community.ts";
+import { register } from "../../../src/cli/federation/group.ts";
 import { Invocation } from "../../../src/cli/invocation.ts";
 import { databaseHealth } from "../../../src/services/database/database.ts";
-import { keepInSync } from "../../../src/services/federation/community/keep-in-sync.ts";
 import { addCommunityRoutes } from "../../../src/services/federation/community/routes.ts";
 import { openNode } from "../../../src/services/federation/node.ts";
 import { nodeTls } from "../../../src/services/federation/server.ts";
@@ -44,8 +43,7 @@ async function serve(home) {
   const app = createServer({ tls: await nodeTls(node) }, () => databaseHealth(node.db));
   addCommunityRoutes(app, community);
   const server = await listen(app, { port: Number(new URL(identity.url).port) });
-  // Its first sync only: a second writer in this process would block the thread that it waits for.
-  await keepInSync(community).close();
+  await community.sync();
   return async () => {
     await server.close();
     await node.close();

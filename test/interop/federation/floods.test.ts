@@ -1,6 +1,8 @@
 // A member that floods its peers, or votes twice, and a stranger's largest message.
+import { jest } from "@jest/globals";
 import { systemRandom as random } from "../../../src/crypto/random.ts";
 import { message } from "../../../src/services/federation/community/client.ts";
+import { Community } from "../../../src/services/federation/community/community.ts";
 import { Records } from "../../../src/services/federation/community/records.ts";
 import { idOf } from "../../../src/services/federation/community/statements.ts";
 import { attribute, carry, members, signed, tell } from "../../support/federation-members.ts";
@@ -112,6 +114,16 @@ test("a member that votes no to one peer and yes to the other does not stall the
   const promise = { type: "promise", head, ballot: { round: 1, leader: "malta" } };
   await tell(malta, { statements: [signed(spain, promise)] });
   await expectVotedOut(nodes);
+});
+
+test("a peer that answers slowly, and always has more, is left for the next sync", async () => {
+  const [malta] = await members(["malta", "italy"]);
+  let exchanges = 0;
+  const time = jest.spyOn(performance, "now").mockImplementation(() => 2500 * exchanges);
+  const exchange = async (told) => ({ ...told, head: String(++exchanges), pages: 1000 });
+  const community = new Community({ ...malta, random, connect: () => ({ exchange }) });
+  const seen = await community.sync().finally(() => time.mockRestore());
+  expect([seen.get("italy"), exchanges]).toEqual([{ error: "it answers too slowly" }, 8]);
 });
 
 test.each([

@@ -7,9 +7,9 @@ import { parseCertificate, verifyChain, verifyCrl } from "../../../src/crypto/ce
 import { KeyPair } from "../../../src/crypto/p256.ts";
 import { systemRandom } from "../../../src/crypto/random.ts";
 import { putCitizen } from "../../../src/services/federation/identity-provider/citizens.ts";
+import { RevocationList } from "../../../src/services/federation/identity-provider/crl.ts";
 import { IdentityProvider } from "../../../src/services/federation/identity-provider/identity-provider.ts";
 import {
-  currentCrl,
   issueToken,
   messageKey,
   revokeToken,
@@ -141,7 +141,7 @@ test("-130: a certificate that is revoked while the phone asks is on the CRL, an
   await issueToken(malta, "123456M", createCard(), SETTINGS);
   await home.receive((await ring()).sms);
   expect((await poll(pending)).status).toBe(-130);
-  const { revoked } = await verifyCrl(await currentCrl(malta), {
+  const { revoked } = await verifyCrl(await new RevocationList(malta).current(), {
     issuer: authority.certificate,
     now,
   });

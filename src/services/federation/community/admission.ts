@@ -52,9 +52,22 @@ export interface Occasion {
   readonly random: Random;
 }
 
-export async function createKeys(given: Description, { now, random }: Occasion): Promise<NodeKeys> {
-  const node = parseTyped(description, given);
-  const [key, signerKey] = [KeyPair.generate(random), KeyPair.generate(random)];
+export async function createKeys(given: Description, occasion: Occasion): Promise<NodeKeys> {
+  const [key, signerKey] = [KeyPair.generate(occasion.random), KeyPair.generate(occasion.random)];
+  return {
+    node: await selfCertified(parseTyped(description, given), key, signerKey, occasion),
+    authorityKey: toHex(key.privateKey),
+    signerKey: toHex(signerKey.privateKey),
+  };
+}
+
+/** What a request holds. */
+export async function selfCertified(
+  node: Description,
+  key: KeyPair,
+  signerKey: KeyPair,
+  { now, random }: Occasion,
+): Promise<NodeEntry> {
   const life = validity(now, NODE_LIFE);
   const authority = await createAuthority({
     name: `${node.id} CA`,
@@ -70,11 +83,7 @@ export async function createKeys(given: Description, { now, random }: Occasion):
     usage: "signing",
     ...life,
   });
-  return {
-    node: { ...node, authority: toHex(authority.certificate), signer: toHex(signer) },
-    authorityKey: toHex(key.privateKey),
-    signerKey: toHex(signerKey.privateKey),
-  };
+  return { ...node, authority: toHex(authority.certificate), signer: toHex(signer) };
 }
 
 export async function certify(

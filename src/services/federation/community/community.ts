@@ -35,6 +35,8 @@ import {
 const MAX_PASSES = 20;
 const MAX_BALLOTS = 8;
 const MAX_PAGES = 16;
+/** Milliseconds for all the answers of one peer, so that a slow one holds up no vote. */
+const MAX_WAIT = 20_000;
 
 export interface CommunityOptions {
   readonly db: Db;
@@ -46,6 +48,12 @@ export interface CommunityOptions {
 
 /** How far a peer has caught up, or why that is not known. */
 export type Sighting = { height: number; head: string } | { error: string };
+
+/** What one `sync` has learnt of each peer, and how long it has waited for each. */
+interface Tour {
+  readonly seen: Map<string, Sighting>;
+  readonly waited: Map<string, number>;
+}
 
 export class Community {
   readonly #records: Records;
@@ -121,13 +129,14 @@ export class Community {
   /** Exchanges news with the peers in reach, and gives the carried motions their places. */
   async sync(): Promise<Map<string, Sighting>> {
     const seen = new Map<string, Sighting>();
-    await this.#spread(seen);
+    const tour = { seen, waited: new Map<string, number>() };
+    await this.#spread(tour);
     for (let ballots = 0; ballots < MAX_BALLOTS; ballots++) {
       const { result: leading, ledger } = await this.#records.update(
         (ledger) => this.#hasMajority(ledger, seen) && ledger.lead(),
       );
       if (!leading) break;
-      await this.#spread(seen);
+      await this.#spread(tour);
       if (ledger.added.length === 0 && (await this.#records.chain()).head === ledger.chain.head)
         break;
     }
@@ -154,7 +163,8 @@ export class Community {
   }
 
   /** Goes round the peers until a pass brings nothing new. */
-  async #spread(seen: Map<string, Sighting>): Promise<void> {
+  async #spread(tour: Tour): Promise<void> {
+    const { seen } = tour;
     for (let pass = 0, last = ""; pass < MAX_PASSES; pass++) {
       const { ledger } = await this.#records.update(() => undefined);
       const news = JSON.stringify([
@@ -168,16 +178,17 @@ export class Community {
       const peers = ledger.chain.nodes.filter(
         ({ id, trusted }) => id !== this.#self && (trusted || seen.has(id)),
       );
-      await Promise.all(peers.map((peer) => this.#call(peer, ledger, seen)));
+      await Promise.all(peers.map((peer) => this.#call(peer, ledger, tour)));
     }
   }
 
-  async #call(peer: Member, ledger: Ledger, seen: Map<string, Sighting>): Promise<void> {
+  async #call(peer: Member, ledger: Ledger, { seen, waited }: Tour): Promise<void> {
     for (let page = 0, pages = 1; page < Math.min(pages, MAX_PAGES); page++) {
       const known = seen.get(peer.id) ?? { height: ledger.chain.decided.length };
       if ("error" in known) return;
       const told = await this.#tell(ledger, known.height, page);
       if (this.#closed) return;
+      const start = performance.now() - (waited.get(peer.id) ?? 0);
       let answer: Message;
       try {
         answer = await this.#links.to(peer).exchange(told);
@@ -186,7 +197,9 @@ export class Community {
         seen.set(peer.id, { error: error.message });
         return;
       }
-      seen.set(peer.id, { height: answer.height, head: answer.head });
+      const [{ height, head }, wait] = [answer, performance.now() - start];
+      waited.set(peer.id, wait);
+      seen.set(peer.id, wait < MAX_WAIT ? { height, head } : { error: "it answers too slowly" });
       await this.#hear(answer);
       pages = Math.max(told.pages ?? 0, answer.pages ?? 0);
     }

@@ -6,6 +6,7 @@ import { fromHex, toHex } from "../../../platform/bytes.ts";
 import { CardletError } from "../../../platform/errors.ts";
 import { readBytes } from "../../../platform/files.ts";
 import { loadRoot, type RootOptions, writePublicFile } from "../../authority-file.ts";
+import type { DatabaseOptions } from "../../party.ts";
 import {
   createVersionedFile,
   type FileFormat,
@@ -13,6 +14,7 @@ import {
   readVersionedFile,
 } from "../../versioned-file.ts";
 import { type Identity, loadIdentity, nodeFiles, toIdentity } from "../identity.ts";
+import { openNode } from "../node.ts";
 import {
   type Admission,
   ADMISSION_FILE,
@@ -25,6 +27,7 @@ import {
   type Occasion,
   REQUEST_FILE,
 } from "./admission.ts";
+import { renewalRequest, takeRenewal } from "./renewal.ts";
 import type { Charter, Description } from "./statements.ts";
 
 const MAX_SIZE = 1024 * 1024;
@@ -54,6 +57,7 @@ export async function certifyRequest(
   request: string,
   out: string,
   occasion: Occasion,
+  { database, renew = false }: DatabaseOptions & { readonly renew?: boolean } = {},
 ): Promise<Admission> {
   const { charter } = loadIdentity(home);
   const path = nodeFiles(home).root;
@@ -65,11 +69,25 @@ export async function certifyRequest(
   const { node } = readSentFile(request, REQUEST_FILE, "init --join");
   const root = await loadRoot(path, rootOptions(occasion));
   const admission = { charter, node: await certify(root, node, occasion) };
+  const self = await openNode({ home, database, clock: () => occasion.now });
+  await self.community.ensureCertifiable(admission.node, renew).finally(() => self.close());
   createVersionedFile(out, ADMISSION_FILE, admission);
   return admission;
 }
 
+export async function writeRenewalRequest(
+  home: string,
+  out: string,
+  occasion: Occasion,
+): Promise<void> {
+  const node = await renewalRequest(loadIdentity(home), occasion);
+  createVersionedFile(out, REQUEST_FILE, { node });
+}
+
+/** A home that holds a node takes only a renewal. */
 export function joinFederation(home: string, file: string): Identity {
+  const renewed = existsSync(nodeFiles(home).admission) && takeRenewal(home, readAdmission(file));
+  if (renewed) return renewed;
   ensureNoNode(home);
   const path = nodeFiles(home).keys;
   if (!existsSync(path)) {

@@ -1,17 +1,13 @@
 // A node's citizens, and their attributes.
 import { badOption, CardletError } from "../../../platform/errors.ts";
-import { type Citizen, plainText } from "../messages.ts";
+import { type Citizen, normalHomeId, plainText } from "../messages.ts";
 import type { Node } from "../node.ts";
 import type { Db } from "../schema.ts";
+import { parseNumber } from "../sms/numbers.ts";
 import type { CitizenRow } from "./schema.ts";
 
 export interface Registered extends Citizen {
   readonly phone: string;
-}
-
-/** Citizens type it, so case and the way that accents are typed do not count. */
-export function normalHomeId(homeId: string): string {
-  return homeId.trim().normalize().toUpperCase();
 }
 
 /** Adds a citizen, or changes one, who keeps the token. */
@@ -28,9 +24,7 @@ export async function putCitizen(
     if (!plainText.safeParse(text).success)
       throw badCitizen(`a ${what} is one line of 1 to 64 characters`);
   }
-  const phone = citizen.phone.replace(/[\s().-]/g, "").replace(/^(\+|00)/, "");
-  if (!/^[1-9]\d{3,14}$/.test(phone))
-    throw badCitizen("a phone number starts with its country code, as in +356 7900 0001");
+  const phone = parseNumber(citizen.phone);
   const known = (await community.state()).attributes.map(({ id }) => id);
   const attributes = [...new Set(citizen.attributes)].map((wanted) => {
     const found = known.find((id) => id.toLowerCase() === wanted.trim().toLowerCase());
@@ -78,13 +72,6 @@ export function toCitizen(row: CitizenRow): Registered {
     phone: row.phone,
     attributes,
   };
-}
-
-/** Section 3.8 of the paper: the attribute with the highest level counts. */
-export async function levelOf({ community }: Node, citizen: CitizenRow): Promise<number> {
-  const held = toCitizen(citizen).attributes;
-  const { attributes } = await community.state();
-  return Math.max(0, ...attributes.filter(({ id }) => held.includes(id)).map(({ level }) => level));
 }
 
 function badCitizen(message: string): CardletError {

@@ -4,6 +4,7 @@ import {
   encodeReceipt,
   encodeRequest,
   fitNames,
+  type Names,
   replyTransaction,
   signedBytes,
 } from "../../../apdu/command-sets/mobile-id-messages.ts";
@@ -12,18 +13,37 @@ import { fromHex, toHex } from "../../../platform/bytes.ts";
 import { MINUTE } from "../../../platform/clock.ts";
 import { CardletError } from "../../../platform/errors.ts";
 import { inTransaction } from "../../database/database.ts";
-import { ensureFresh, type HomeLink, misdirected, Status, transactionOf } from "../messages.ts";
+import {
+  type Citizen,
+  ensureFresh,
+  type HomeLink,
+  misdirected,
+  normalHomeId,
+  plainText,
+  Status,
+  transactionOf,
+} from "../messages.ts";
 import type { Node } from "../node.ts";
 import type { SmsGateway } from "../sms/gateway.ts";
-import { readAuthnRequest, writeResult, writeSamlResponse } from "../xml/index.ts";
-import { findCitizen, getCitizen, levelOf, normalHomeId, toCitizen } from "./citizens.ts";
-import type { CitizenRow, TransactionRow } from "./schema.ts";
-import { messageKey, nextCounter, validKey } from "./tokens.ts";
+import { badXml } from "../xml/document.ts";
+import { readAuthnRequest, type Result, writeResult, writeSamlResponse } from "../xml/index.ts";
+import { getCitizen } from "./citizens.ts";
+import type { TransactionRow } from "./schema.ts";
+import { keyOf, memberAt, standing } from "./standing.ts";
+import { messageKey, nextCounter } from "./tokens.ts";
 import { admit, findTransaction } from "./transactions.ts";
 
 const PHONE_TIMEOUT = 2 * MINUTE;
 /** How long the relying node may collect a result. */
 const RESULT_LIFE = 10 * MINUTE;
+/** Of a request, which is kept. The longest that a node writes is about half of it. */
+const MAX_REQUEST_BYTES = 8 * 1024;
+
+interface Outcome {
+  readonly status: Status;
+  /** Disclosed only with status 100. */
+  readonly citizen?: Citizen | undefined;
+}
 
 export class IdentityProvider implements HomeLink {
   readonly #node: Node;
@@ -37,46 +57,44 @@ export class IdentityProvider implements HomeLink {
   async request(xml: string): Promise<string> {
     const node = this.#node;
     const { nodes } = await node.community.state();
-    const memberAt = (url: string): (typeof nodes)[number] | undefined =>
-      nodes.find((member) => member.url === url);
-    const asked = readAuthnRequest(xml, (issuer) => memberAt(issuer)?.signingCertificate);
-    if (asked.destination !== node.identity.url) throw misdirected("request");
+    const asked = readAuthnRequest(xml, (issuer) => memberAt(nodes, issuer)?.signingCertificate);
+    const requester = memberAt(nodes, asked.issuer);
+    if (requester === undefined || asked.destination !== node.identity.url) {
+      throw misdirected("request");
+    }
     ensureFresh(asked.issued, node.clock(), "request");
-
-    const requester = memberAt(asked.issuer);
-    const citizen = await findCitizen(node.db, asked.homeId);
-    const status =
-      requester?.trusted === true
-        ? await this.#standing(citizen, asked.level)
-        : Status.NodeCertificateInvalid;
-    const transaction = fromHex(transactionOf(asked.id));
-    const shown = {
-      transaction,
-      ...fitNames({ node: requester?.name ?? "", service: asked.service }),
-    };
-    const serial = status === Status.Pending ? (citizen?.serial ?? null) : null;
     const row: TransactionRow = {
       request_id: asked.id,
-      transaction_id: toHex(transaction),
+      transaction_id: transactionOf(asked.id),
       requester: asked.issuer,
+      requester_key: keyOf(requester),
       home_id: normalHomeId(asked.homeId),
       level: asked.level,
-      serial,
-      to_sign: serial === null ? null : toHex(signedBytes(shown)),
+      serial: null,
+      to_sign: null,
       status: Status.Pending,
       started_at: node.clock(),
       saml_request: xml,
       saml_response: null,
     };
-    await inTransaction(node.db, (tx) => admit(tx, row));
-    if (serial === null) await this.#decide(row, status);
-    else await this.#tell(row, serial, (key, counter) => encodeRequest(key, { counter, ...shown }));
-    return this.result(asked.id);
+    const found = await standing(node, row);
+    const outcome = { status: found.refusal ?? Status.Pending };
+    if (found.refusal === Status.NodeCertificateInvalid) return this.#result(row, outcome);
+    if (Buffer.byteLength(xml) > MAX_REQUEST_BYTES) throw badXml("is larger than 8 KiB");
+    if (!plainText.safeParse(asked.homeId).success) throw badXml("names no possible home ID");
+
+    if (found.refusal === undefined) {
+      await this.#prompt(row, found.serial, { node: requester.name, service: asked.service });
+    } else {
+      const refused = { ...row, ...this.#decided(row, outcome) };
+      await inTransaction(node.db, (tx) => admit(tx, refused));
+    }
+    return this.#result(row, outcome);
   }
 
   /** Only the relying node knows a request's identifier, so that is what asks for its result. */
   async result(requestId: string): Promise<string> {
-    const { db, identity, clock } = this.#node;
+    const { db, clock } = this.#node;
     await this.expire();
     const row = await findTransaction(db, transactionOf(requestId));
     if (row?.request_id !== requestId || clock() > row.started_at + RESULT_LIFE) {
@@ -88,11 +106,12 @@ export class IdentityProvider implements HomeLink {
         },
       );
     }
-    const provider = { name: identity.name, contact: identity.contact };
-    return writeResult(
-      { ...(await this.#answer(row, row.status as Status)), provider },
-      identity.signer,
-    );
+    const { refusal, citizen } = await standing(this.#node, row);
+    // A success holds only while all that it rests on does, and a revoked node learns nothing.
+    const overrules =
+      row.status === Status.Authenticated || refusal === Status.NodeCertificateInvalid;
+    const status = (overrules ? refusal : undefined) ?? (row.status as Status);
+    return this.#result(row, { status, citizen });
   }
 
   /** Takes an SMS. One that is forged, late or a duplicate changes nothing. */
@@ -105,16 +124,20 @@ export class IdentityProvider implements HomeLink {
     const reply = decodeReply(messageKey(node, row.serial), message);
     if (reply === undefined) return;
 
-    let status: Status = reply.outcome === "silence" ? Status.TimedOut : Status.NotAuthenticated;
-    if (reply.signature !== undefined) {
-      // The certificate may have been revoked while the phone was asking.
-      const key = await validKey(node, row.serial);
-      if (key === undefined) status = Status.CitizenCertificateInvalid;
-      else if (verify(key, fromHex(row.to_sign ?? ""), reply.signature))
-        status = Status.Authenticated;
+    const { signature } = reply;
+    if (signature === undefined) {
+      const status = reply.outcome === "silence" ? Status.TimedOut : Status.NotAuthenticated;
+      await this.#decide(row, { status });
+      return;
     }
-    if (!(await this.#decide(row, status)) || reply.signature === undefined) return;
-    const receipt = { transaction: reply.transaction, accepted: status === Status.Authenticated };
+    const found = await standing(node, row);
+    const accepted =
+      found.refusal === undefined && verify(found.publicKey, fromHex(row.to_sign ?? ""), signature);
+    const outcome = accepted
+      ? { status: Status.Authenticated, citizen: found.citizen }
+      : { status: found.refusal ?? Status.NotAuthenticated };
+    if (!(await this.#decide(row, outcome))) return;
+    const receipt = { transaction: reply.transaction, accepted };
     await this.#tell(row, row.serial, (key, counter) =>
       encodeReceipt(key, { counter, ...receipt }),
     );
@@ -129,49 +152,58 @@ export class IdentityProvider implements HomeLink {
       .where("status", "=", Status.Pending)
       .where("started_at", "<=", clock() - PHONE_TIMEOUT)
       .execute();
-    for (const row of overdue) await this.#decide(row, Status.TimedOut);
+    for (const row of overdue) await this.#decide(row, { status: Status.TimedOut });
   }
 
-  /** Pending if the phone is to be asked. */
-  async #standing(citizen: CitizenRow | undefined, level: number): Promise<Status> {
-    if (citizen === undefined) return Status.NoSuchUser;
-    if ((await levelOf(this.#node, citizen)) < level) return Status.NotEnoughPrivileges;
-    const valid = (await validKey(this.#node, citizen.serial)) !== undefined;
-    return valid ? Status.Pending : Status.CitizenCertificateInvalid;
+  async #prompt(asked: TransactionRow, serial: string, names: Names): Promise<void> {
+    const { db } = this.#node;
+    const shown = { transaction: fromHex(asked.transaction_id), ...fitNames(names) };
+    const row = { ...asked, serial, to_sign: toHex(signedBytes(shown)) };
+    await inTransaction(db, (tx) => admit(tx, row));
+    try {
+      await this.#tell(row, serial, (key, counter) => encodeRequest(key, { counter, ...shown }));
+    } catch (error) {
+      // Without its token it is no prompt, so an outage does not use up the citizen's five.
+      await this.#decide(row, { status: Status.TimedOut }, { serial: null });
+      throw error;
+    }
   }
 
-  /** Keeps the signed SAML Response. Gives false if the transaction was decided already. */
-  async #decide(row: TransactionRow, status: Status): Promise<boolean> {
-    const { db, identity, random } = this.#node;
-    const response = { id: `_${toHex(random(16))}`, destination: row.requester, level: row.level };
-    const saml_response = writeSamlResponse(
-      { ...response, ...(await this.#answer(row, status)) },
-      identity.signer,
-    );
-    const { numUpdatedRows } = await db
+  /** Gives false if the transaction was decided already. */
+  async #decide(
+    row: TransactionRow,
+    outcome: Outcome,
+    more: Partial<TransactionRow> = {},
+  ): Promise<boolean> {
+    const { numUpdatedRows } = await this.#node.db
       .updateTable("transactions")
-      .set({ status, saml_response })
+      .set({ ...this.#decided(row, outcome), ...more })
       .where("request_id", "=", row.request_id)
       .where("status", "=", Status.Pending)
       .executeTakeFirst();
     return numUpdatedRows === 1n;
   }
 
-  async #answer(
+  /** The home node keeps a signed SAML Response. */
+  #decided(
     row: TransactionRow,
-    status: Status,
-  ): Promise<Omit<Parameters<typeof writeResult>[0], "provider">> {
-    const { db, identity, clock } = this.#node;
-    const citizen =
-      status === Status.Authenticated ? toCitizen(await getCitizen(db, row.home_id)) : undefined;
-    return {
-      inResponseTo: row.request_id,
-      issuer: identity.url,
-      audience: row.requester,
-      issued: clock(),
-      status,
-      citizen,
-    };
+    outcome: Outcome,
+  ): Pick<TransactionRow, "status" | "saml_response"> {
+    const { identity, random } = this.#node;
+    const own = { id: `_${toHex(random(16))}`, destination: row.requester, level: row.level };
+    const response = { ...own, ...this.#answer(row, outcome) };
+    return { status: outcome.status, saml_response: writeSamlResponse(response, identity.signer) };
+  }
+
+  #result(row: TransactionRow, outcome: Outcome): string {
+    const { name, contact, signer } = this.#node.identity;
+    return writeResult({ ...this.#answer(row, outcome), provider: { name, contact } }, signer);
+  }
+
+  #answer(row: TransactionRow, outcome: Outcome): Omit<Result, "provider"> {
+    const { identity, clock } = this.#node;
+    const to = { inResponseTo: row.request_id, audience: row.requester };
+    return { ...to, issuer: identity.url, issued: clock(), ...outcome };
   }
 
   async #tell(
@@ -183,7 +215,7 @@ export class IdentityProvider implements HomeLink {
     const { phone } = await getCitizen(db, row.home_id);
     await this.#gateway.send(
       phone,
-      encode(messageKey(this.#node, serial), await nextCounter(db, serial)),
+      encode(messageKey(this.#node, serial), await nextCounter(this.#node, serial)),
     );
   }
 }

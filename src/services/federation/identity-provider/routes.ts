@@ -5,7 +5,7 @@ import { checkRequest } from "../../shapes.ts";
 import type { HomeLink } from "../messages.ts";
 import type { Node } from "../node.ts";
 import { xmlBody } from "./client.ts";
-import { currentCrl } from "./tokens.ts";
+import { RevocationList } from "./crl.ts";
 
 const resultRequest = z.object({ id: z.string() });
 
@@ -16,7 +16,8 @@ export function addIdentityProviderRoutes(app: App, node: Node, home: HomeLink):
   app.post("/federation/result", async ({ body }) => ({
     xml: await home.result(checkRequest(resultRequest, body).id),
   }));
+  const crl = new RevocationList(node);
   app.get("/federation/crl", async (_request, reply) =>
-    reply.type("application/pkix-crl").send(Buffer.from(await currentCrl(node))),
+    reply.type("application/pkix-crl").send(Buffer.from(await crl.current())),
   );
 }

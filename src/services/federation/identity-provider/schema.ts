@@ -1,4 +1,7 @@
 // The identity provider's tables. Bytes are upper-case hex, and times are milliseconds since 1970.
+import { sql } from "kysely";
+import { parseCertificate } from "../../../crypto/certificates.ts";
+import { fromHex } from "../../../platform/bytes.ts";
 import type { Migration } from "../../database/database.ts";
 
 export interface CitizenRow {
@@ -16,6 +19,7 @@ export interface CertificateRow {
   serial: string;
   der: string;
   revoked_at: number | null;
+  expires_at: number;
   /** Of the last message to this token. */
   counter: number;
 }
@@ -26,6 +30,8 @@ export interface TransactionRow {
   transaction_id: string;
   /** The relying node's URL. */
   requester: string;
+  /** A hash of its signing certificate. Null in a row of version 2. */
+  requester_key: string | null;
   home_id: string;
   level: number;
   /** The token that was asked, and the bytes that it is to sign. */
@@ -80,4 +86,31 @@ export const identityProviderMigration: Migration = async (schema) => {
     .columns(["home_id", "started_at"])
     .execute();
   await schema.createIndex("transactions_status").on("transactions").column("status").execute();
+};
+
+export const expiryMigration: Migration = async (schema, { blobType }, tx) => {
+  await schema.alterTable("transactions").addColumn("requester_key", "text").execute();
+  const certificates = schema.alterTable("certificates");
+  await certificates
+    .addColumn("expires_at", "bigint", (column) => column.notNull().defaultTo(0))
+    .execute();
+  // Only PostgreSQL has an integer too small for a time.
+  if (blobType === "bytea") {
+    await certificates.alterColumn("counter", (column) => column.setDataType("bigint")).execute();
+  }
+  const { rows } = await sql<CertificateRow>`select serial, der from certificates`.execute(tx);
+  for (const { serial, der } of rows) {
+    const { notAfter } = parseCertificate(fromHex(der));
+    await sql`update certificates set expires_at = ${notAfter} where serial = ${serial}`.execute(
+      tx,
+    );
+  }
+  for (const [name, table, ...columns] of [
+    ["certificates_revoked", "certificates", "revoked_at", "expires_at"],
+    ["citizens_serial", "citizens", "serial"],
+    ["transactions_started", "transactions", "started_at"],
+    ["transactions_requester", "transactions", "requester", "serial", "started_at"],
+  ] as const) {
+    await schema.createIndex(name).on(table).columns(columns).execute();
+  }
 };

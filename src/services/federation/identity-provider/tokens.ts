@@ -1,11 +1,7 @@
-// The node's CA at work: the token loader, revocation, and the CRL.
+// The node's CA at work: the token loader, and revocation.
+import { sql } from "kysely";
 import type { Transport } from "../../../apdu/transport.ts";
-import {
-  createCrl,
-  issueCertificate,
-  parseCertificate,
-  randomSerial,
-} from "../../../crypto/certificates.ts";
+import { issueCertificate, parseCertificate, randomSerial } from "../../../crypto/certificates.ts";
 import { deriveSecret } from "../../../crypto/hash.ts";
 import { loadedKey, loadToken } from "../../../host/clients/mobile-id.ts";
 import { fromHex, toHex } from "../../../platform/bytes.ts";
@@ -13,12 +9,15 @@ import { DAY } from "../../../platform/clock.ts";
 import { CardletError } from "../../../platform/errors.ts";
 import { validity } from "../../authority-file.ts";
 import { inTransaction } from "../../database/database.ts";
+import { ensureUnexpired } from "../expiry.ts";
 import type { Node } from "../node.ts";
 import type { Db } from "../schema.ts";
 import { getCitizen, type Registered, toCitizen } from "./citizens.ts";
+import type { CertificateRow } from "./schema.ts";
 
 const CERTIFICATE_LIFE = 5 * 365 * DAY;
-const CRL_LIFE = DAY;
+/** A token's key is on its card, so its holder needs the time to come and have it loaded again. */
+const EXPIRY_WARNING = 90 * DAY;
 
 export interface Loading {
   readonly pin: string;
@@ -37,6 +36,8 @@ export async function issueToken(
 ): Promise<{ serial: string }> {
   const { db, identity, clock, random } = node;
   const { home_id } = await getCitizen(db, homeId);
+  // Before the card loses the key that it has.
+  ensureUnexpired(identity, clock());
   const overwritten = await holderOf(db, await loadedKey(card, cardName));
   if (overwritten !== undefined && overwritten.homeId !== home_id && !force) {
     const whose = overwritten.homeId ?? "someone whom this node does not know";
@@ -57,11 +58,11 @@ export async function issueToken(
     ...validity(clock(), CERTIFICATE_LIFE),
   });
   await inTransaction(db, async (tx) => {
-    await revoke(tx, home_id, clock());
-    if (overwritten?.homeId !== undefined) await revoke(tx, overwritten.homeId, clock());
+    await revoke(tx, (await getCitizen(tx, home_id)).serial, clock());
+    await revoke(tx, overwritten?.serial ?? null, clock());
     await tx
       .insertInto("certificates")
-      .values({ serial, der: toHex(der), counter: 0 })
+      .values({ serial, der: toHex(der), counter: 0, expires_at: parseCertificate(der).notAfter })
       .execute();
     await tx.updateTable("citizens").set({ serial }).where("home_id", "=", home_id).execute();
   });
@@ -70,22 +71,22 @@ export async function issueToken(
 
 /** Gives whether the citizen had a token that was not revoked yet. */
 export function revokeToken({ db, clock }: Node, homeId: string): Promise<boolean> {
-  return revoke(db, homeId, clock());
+  return inTransaction(db, async (tx) =>
+    revoke(tx, (await getCitizen(tx, homeId)).serial, clock()),
+  );
 }
 
 /** The token's public key, while its certificate is valid. */
 export async function validKey(
   { db, clock }: Node,
-  serial: string | null,
+  serial: string,
 ): Promise<Uint8Array | undefined> {
   const row = await db
     .selectFrom("certificates")
     .selectAll()
-    .where("serial", "=", serial ?? "")
+    .where("serial", "=", serial)
     .executeTakeFirst();
-  if (row?.revoked_at !== null) return undefined;
-  const { publicKey, notAfter } = parseCertificate(fromHex(row.der));
-  return clock() <= notAfter ? publicKey : undefined;
+  return row && isValid(row, clock()) ? parseCertificate(fromHex(row.der)).publicKey : undefined;
 }
 
 /** The key of the messages between the node and one token. It is derived, so no dump holds it. */
@@ -94,51 +95,38 @@ export function messageKey({ identity }: Node, serial: string): Uint8Array {
   return deriveSecret(secret, "cardlet/federation/message-key", fromHex(serial)).subarray(0, 16);
 }
 
-/** Each message to a token has a higher counter than the last. */
-export async function nextCounter(db: Db, serial: string): Promise<number> {
+/**
+ * Each message to a token has a higher counter than the last. It is at least the time, so that it
+ * does not go back with a database that is restored.
+ */
+export async function nextCounter({ db, clock }: Node, serial: string): Promise<number> {
+  const now = Math.floor(clock());
   const { counter } = await db
     .updateTable("certificates")
-    .set((value) => ({ counter: value("counter", "+", 1) }))
+    .set({ counter: sql`case when counter < ${now} then ${now} else counter + 1 end` })
     .where("serial", "=", serial)
     .returning("counter")
     .executeTakeFirstOrThrow();
   return counter;
 }
 
-export async function currentCrl({ db, identity, clock }: Node): Promise<Uint8Array> {
-  const rows = await db
-    .selectFrom("certificates")
-    .select(["serial", "revoked_at"])
-    .where("revoked_at", "is not", null)
-    .execute();
-  const now = clock();
-  const revoked = rows.map(({ serial, revoked_at }) => ({ serial, at: revoked_at ?? now }));
-  // Each list is made when it is asked for, so the time serves as its rising number.
-  return createCrl(identity.authority, {
-    number: now,
-    thisUpdate: now,
-    nextUpdate: now + CRL_LIFE,
-    revoked,
-  });
-}
-
 /** Undefined if no token would be lost with `publicKey`. No `homeId` if it is none of this node's. */
 async function holderOf(
   db: Db,
   publicKey: Uint8Array | undefined,
-): Promise<{ homeId: string | undefined } | undefined> {
+): Promise<{ homeId: string | undefined; serial: string | undefined } | undefined> {
   if (publicKey === undefined) return undefined;
   const found = await db
     .selectFrom("certificates")
     .leftJoin("citizens", "citizens.serial", "certificates.serial")
-    .select(["home_id", "revoked_at"])
+    .select(["home_id", "certificates.serial", "revoked_at"])
     .where("der", "like", `%${toHex(publicKey)}%`)
     .executeTakeFirst();
-  return found?.revoked_at == null ? { homeId: found?.home_id ?? undefined } : undefined;
+  if (found?.revoked_at != null) return undefined;
+  return { homeId: found?.home_id ?? undefined, serial: found?.serial };
 }
 
-async function revoke(db: Db, homeId: string, now: number): Promise<boolean> {
-  const { serial } = await getCitizen(db, homeId);
+async function revoke(db: Db, serial: string | null, now: number): Promise<boolean> {
   const { numUpdatedRows } = await db
     .updateTable("certificates")
     .set({ revoked_at: now })
@@ -148,17 +136,41 @@ async function revoke(db: Db, homeId: string, now: number): Promise<boolean> {
   return numUpdatedRows === 1n;
 }
 
-export async function listCitizens(
-  node: Node,
-): Promise<(Registered & { token: "none" | "valid" | "invalid" })[]> {
-  const rows = await node.db.selectFrom("citizens").selectAll().orderBy("home_id").execute();
-  return Promise.all(
-    rows.map(async (row) => {
-      const valid = (await validKey(node, row.serial)) !== undefined;
-      return {
-        ...toCitizen(row),
-        token: row.serial === null ? "none" : valid ? "valid" : "invalid",
-      };
-    }),
-  );
+export interface Listed extends Registered {
+  readonly token: "none" | "valid" | "invalid";
+  /** When the certificate of a token that is not revoked ends, in ISO 8601. */
+  readonly expires: string | null;
+}
+
+export async function listCitizens({ db, clock }: Node): Promise<Listed[]> {
+  const rows = await db
+    .selectFrom("citizens")
+    .leftJoin("certificates", "certificates.serial", "citizens.serial")
+    .selectAll("citizens")
+    .select(["revoked_at", "expires_at"])
+    .orderBy("home_id")
+    .execute();
+  return rows.map(({ revoked_at, expires_at, ...row }) => {
+    if (expires_at === null) return { ...toCitizen(row), token: "none", expires: null };
+    return {
+      ...toCitizen(row),
+      token: isValid({ revoked_at, expires_at }, clock()) ? "valid" : "invalid",
+      expires: revoked_at === null ? new Date(expires_at).toISOString() : null,
+    };
+  });
+}
+
+/** How many valid tokens expire soon. */
+export async function expiringTokens({ db, clock }: Node): Promise<number> {
+  const { tokens } = await db
+    .selectFrom("certificates")
+    .select(({ fn }) => fn.countAll<number>().as("tokens"))
+    .where("revoked_at", "is", null)
+    .where((row) => row.between("expires_at", clock(), clock() + EXPIRY_WARNING))
+    .executeTakeFirstOrThrow();
+  return tokens;
+}
+
+function isValid(row: Pick<CertificateRow, "revoked_at" | "expires_at">, now: number): boolean {
+  return row.revoked_at === null && now <= row.expires_at;
 }

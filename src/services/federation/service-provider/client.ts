@@ -1,9 +1,12 @@
 // What an application calls to have a citizen of any node authenticated, through its own node.
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
+import { fromPem, toPem } from "../../../crypto/certificates.ts";
 import { CardletError } from "../../../platform/errors.ts";
 import { ask, jsonClient, type JsonClient } from "../../http/client.ts";
+import { boundedArray } from "../../shapes.ts";
 import { type Citizen, Status } from "../messages.ts";
+import { nodeClient } from "../tls.ts";
 
 const POLL_INTERVAL = 500;
 /** Longer than a home node waits for the phone. */
@@ -39,7 +42,7 @@ const authentication: z.ZodType<Authentication> = z.object({
       homeId: z.string(),
       givenName: z.string(),
       surname: z.string(),
-      attributes: z.array(z.string()),
+      attributes: boundedArray(z.string(), 1000),
     })
     .optional(),
 });
@@ -47,9 +50,16 @@ const authentication: z.ZodType<Authentication> = z.object({
 export interface AgentOptions {
   /** That of the application's own node. */
   readonly url: string;
-  /** The federation's root, in PEM. */
+  /** In PEM: the federation's root, and then the node's own CA, without which any node's will do. */
   readonly ca: string;
   readonly agentKey: string;
+}
+
+/** RFC 7468 section 2 allows text between certificates, so any TLS client takes the two as they are. */
+const OWN_CA = "The node's own CA:\n";
+
+export function agentTrust(root: Uint8Array, authority: Uint8Array): string {
+  return toPem("CERTIFICATE", root) + OWN_CA + toPem("CERTIFICATE", authority);
 }
 
 export class FederationAgent {
@@ -58,7 +68,12 @@ export class FederationAgent {
 
   /** `cardlet federation agent --json` prints the options. */
   constructor({ url, ca, agentKey }: AgentOptions) {
-    this.#client = jsonClient(url, { ca, timeout: 30_000 });
+    const [root, own] = typeof ca === "string" ? ca.split(OWN_CA.trim()) : [ca];
+    const options = { ca: root, timeout: 30_000 };
+    this.#client =
+      own === undefined
+        ? jsonClient(url, options)
+        : nodeClient(url, fromPem("CERTIFICATE", own, "the agent's ca")[0], options);
     this.#agentKey = agentKey;
   }
 

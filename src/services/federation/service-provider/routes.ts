@@ -4,9 +4,9 @@ import { isSameSecret } from "../../../crypto/hash.ts";
 import { CardletError } from "../../../platform/errors.ts";
 import type { App } from "../../http/server.ts";
 import { checkRequest } from "../../shapes.ts";
-import { agentOptions } from "../identity.ts";
 import { plainText } from "../messages.ts";
 import type { Node } from "../node.ts";
+import { currentAgentOptions } from "./agent-key.ts";
 import type { ServiceProvider } from "./service-provider.ts";
 
 const keyed = z.object({ agentKey: z.string() });
@@ -16,20 +16,22 @@ const begin = z.object({
   level: z.int().min(0).max(100),
   service: plainText,
 });
-const poll = z.object({ homeNode: plainText, id: z.string().regex(/^_[0-9A-F]{32}$/) });
+const poll = z.object({ homeNode: plainText, id: z.string().regex(/^_[0-9A-F]{32,66}$/) });
 
 export function addServiceProviderRoutes(app: App, node: Node, provider: ServiceProvider): void {
-  const { agentKey } = agentOptions(node.identity);
-  function fromAgent<T>(schema: z.ZodType<T>, body: unknown): T {
-    if (isSameSecret(checkRequest(keyed, body).agentKey, agentKey))
-      return checkRequest(schema, body);
+  async function fromAgent<T>(schema: z.ZodType<T>, body: unknown): Promise<T> {
+    const given = checkRequest(keyed, body).agentKey;
+    const { agentKey } = await currentAgentOptions(node);
+    if (isSameSecret(given, agentKey)) return checkRequest(schema, body);
     throw new CardletError("wrong-agent-key", "that is not this node's agent key", {
       hint: "Run on the node: cardlet federation agent --json",
     });
   }
-  app.post("/federation/agent/begin", ({ body }) => provider.begin(fromAgent(begin, body)));
-  app.post("/federation/agent/poll", ({ body }) => {
-    const { homeNode, id } = fromAgent(poll, body);
+  app.post("/federation/agent/begin", async ({ body }) =>
+    provider.begin(await fromAgent(begin, body)),
+  );
+  app.post("/federation/agent/poll", async ({ body }) => {
+    const { homeNode, id } = await fromAgent(poll, body);
     return provider.poll(homeNode, id);
   });
 }
