@@ -3,6 +3,7 @@ import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import type { ResettableCard } from "../apdu/transport.ts";
 import type { CodeOptions } from "../card/card.ts";
+import { CardletError, errorMessage } from "../platform/errors.ts";
 import { withCleanup } from "./terminal/cleanup.ts";
 import { Output, type Streams } from "./terminal/output.ts";
 import { meantPath } from "./arguments/options.ts";
@@ -53,11 +54,17 @@ export class Invocation {
       }
     }
     const { openCardFile } = await import("../card/memory/card-file.ts");
-    const card = openCardFile(name, simulated);
+    const card = openCardFile(name, { onFault: (error) => this.#noteFault(error), ...simulated });
     return withCleanup(
       () => card.close(),
       async () => use(await this.#traced(card, name)),
     );
+  }
+
+  /** The host sees only `6F00`. */
+  #noteFault(error: unknown): void {
+    const hint = error instanceof CardletError ? error.hint : undefined;
+    this.output.note(`card: ${errorMessage(error)}`, ...(hint === undefined ? [] : [hint]));
   }
 
   async #traced(card: ResettableCard, name: string): Promise<ResettableCard> {
