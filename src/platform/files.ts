@@ -82,7 +82,8 @@ export function makePrivateFolder(path: string): void {
     if (first === undefined) return;
     // Otherwise a power cut could take the new folders, with the synced files in them.
     const top = resolve(first);
-    for (let made = resolve(path); made.startsWith(top); made = dirname(made)) syncName(made);
+    for (let made = resolve(path); made.startsWith(top); made = dirname(made))
+      syncFolder(dirname(made));
   } catch (error) {
     throw fileError(`create the folder ${path}`, error);
   }
@@ -96,12 +97,12 @@ export function draftPath(path: string): string {
 export function publish(draft: string, path: string, replace: boolean): void {
   if (replace) fs.renameSync(draft, path);
   else linkOrCopy(draft, path);
-  syncName(path);
+  syncFolder(dirname(path));
 }
 
 /** A new name is durable only once its folder is. Windows cannot open a folder. */
-function syncName(path: string): void {
-  if (process.platform !== "win32") withFile(dirname(path), "r", fs.fsyncSync);
+export function syncFolder(path: string): void {
+  if (process.platform !== "win32") withFile(path, "r", fs.fsyncSync);
 }
 
 function linkOrCopy(draft: string, path: string): void {

@@ -18,9 +18,15 @@ const BEGIN_READ = "begin; pragma schema_version";
 /** A deferred transaction that reads and then writes fails at once if another process wrote. */
 const BEGIN_WRITE = "begin immediate";
 
+interface Prepared {
+  readonly statement: Database.Statement;
+  /** Whether it gives rows. */
+  readonly reader: boolean;
+}
+
 export class SqliteConnection {
   readonly #database: Database.Database;
-  readonly #statements = new Map<string, Database.Statement>();
+  readonly #statements = new Map<string, Prepared>();
   #begun = false;
 
   constructor(location: string) {
@@ -100,18 +106,19 @@ export class SqliteConnection {
   #run<Row>(text: string, values: readonly unknown[]): QueryResult<Row> {
     // SQLite rolls back by itself after some errors, such as a full disk.
     if (!this.#database.inTransaction) throw new Error("its transaction was rolled back");
-    const statement = this.#prepare(text);
-    if (statement.reader) return { rows: statement.all(values) as Row[] };
+    const { statement, reader } = this.#statements.get(text) ?? this.#prepare(text);
+    if (reader) return { rows: statement.all(values) as Row[] };
     const { changes, lastInsertRowid } = statement.run(values);
     return { rows: [], numAffectedRows: BigInt(changes), insertId: BigInt(lastInsertRowid) };
   }
 
-  #prepare(text: string): Database.Statement {
-    const statement = this.#statements.get(text) ?? this.#database.prepare(text);
+  #prepare(text: string): Prepared {
+    const statement = this.#database.prepare(text);
+    const prepared = { statement, reader: statement.reader };
     if (this.#statements.size === MAX_STATEMENTS) this.#statements.clear();
     // A pragma takes effect when it is prepared.
-    if (/^(select|insert|update|delete)\b/.test(text)) this.#statements.set(text, statement);
-    return statement;
+    if (/^(select|insert|update|delete)\b/.test(text)) this.#statements.set(text, prepared);
+    return prepared;
   }
 }
 

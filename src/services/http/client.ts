@@ -1,7 +1,8 @@
 // JSON over HTTPS to one server. It follows no redirect, and bounds each answer's time and size.
-import type { IncomingMessage } from "node:http";
+import type { ClientRequest } from "node:http";
 import { Agent, request } from "node:https";
 import { createSecureContext, type PeerCertificate, type SecureContext } from "node:tls";
+import { urlToHttpOptions } from "node:url";
 import { z } from "zod";
 import { CardletError, errorCode, errorMessage } from "../../platform/errors.ts";
 import { parseShallowJson } from "../../platform/json.ts";
@@ -46,6 +47,8 @@ export function jsonClient(url: string, options: ClientOptions = {}): JsonClient
   const { ca, cert, key, checkServerIdentity, timeout = 15_000, maxAnswer = 1024 * 1024 } = options;
   const base = httpsUrl(url);
   const { origin } = base;
+  const { hostname, port } = urlToHttpOptions(base);
+  const limits = { timeout, maxAnswer };
   const agent = new Agent({
     ...(checkServerIdentity && { checkServerIdentity }),
     keepAlive: true,
@@ -59,20 +62,13 @@ export function jsonClient(url: string, options: ClientOptions = {}): JsonClient
   async function call(method: string, route: string, body?: string): Promise<unknown> {
     const path = base.pathname.replace(/\/+$/, "") + route;
     const headers = body === undefined ? {} : { "content-type": "application/json" };
-    const signal = AbortSignal.timeout(timeout);
     try {
-      const response = await new Promise<IncomingMessage>((resolve, reject) => {
-        secureContext ??= createSecureContext({ ca, cert, key });
-        const settings = { method, path, headers, agent, signal, secureContext };
-        request(origin, settings, resolve).on("error", reject).end(body);
-      });
-      return interpret(origin, response.statusCode ?? 0, await read(origin, response, maxAnswer));
+      secureContext ??= createSecureContext({ ca, cert, key });
+      const settings = { hostname, port, method, path, headers, agent, secureContext };
+      const { status, text } = await exchange(origin, request(settings).end(body), limits);
+      return interpret(origin, status, parse(text));
     } catch (error) {
-      if (error instanceof CardletError) throw error;
-      if (!signal.aborted) throw connectionError(origin, error);
-      throw new CardletError("timeout", `${origin} did not answer within ${timeout / 1000} s`, {
-        hint: "Check that the server is well, and try again.",
-      });
+      throw error instanceof CardletError ? error : connectionError(origin, error);
     }
   }
 
@@ -106,16 +102,42 @@ function httpsUrl(text: string): URL {
   });
 }
 
-async function read(origin: string, response: IncomingMessage, limit: number): Promise<unknown> {
-  const chunks: Buffer[] = [];
-  let length = 0;
-  for await (const chunk of response as AsyncIterable<Buffer>) {
-    length += chunk.length;
-    if (length > limit) throw badAnswer(origin, `more than ${limit} bytes`);
-    chunks.push(chunk);
-  }
+/** With events and a plain timer: a signal and an async iterator cost a twentieth of a sign-in. */
+function exchange(
+  origin: string,
+  outgoing: ClientRequest,
+  { timeout, maxAnswer }: { timeout: number; maxAnswer: number },
+): Promise<{ status: number; text: string }> {
+  return new Promise((resolve, reject) => {
+    const fail = (error: Error): void => {
+      clearTimeout(timer);
+      reject(error);
+      outgoing.destroy();
+    };
+    const timer = setTimeout(() => {
+      const message = `${origin} did not answer within ${timeout / 1000} s`;
+      const hint = "Check that the server is well, and try again.";
+      fail(new CardletError("timeout", message, { hint }));
+    }, timeout);
+    outgoing.on("error", fail).on("response", (response) => {
+      const chunks: Buffer[] = [];
+      let length = 0;
+      response.on("error", fail).on("data", (chunk: Buffer) => {
+        length += chunk.length;
+        if (length > maxAnswer) fail(badAnswer(origin, `more than ${maxAnswer} bytes`));
+        else chunks.push(chunk);
+      });
+      response.on("end", () => {
+        clearTimeout(timer);
+        resolve({ status: response.statusCode ?? 0, text: Buffer.concat(chunks).toString() });
+      });
+    });
+  });
+}
+
+function parse(text: string): unknown {
   try {
-    return parseShallowJson(Buffer.concat(chunks).toString());
+    return parseShallowJson(text);
   } catch {
     return undefined;
   }

@@ -152,6 +152,14 @@ test("a chore runs again after a failure, which is logged, and a stop waits for 
   ]);
 });
 
+test("a client keeps its connection, and reports an answer that is cut off", async () => {
+  const handler = ({ body, socket }, { raw }) =>
+    body.cut ? void raw.writeHead(200).write("{", () => socket.destroy()) : [socket.remotePort];
+  const { client } = await start({ handler });
+  expect(await client.post("/do")).toEqual(await client.post("/do"));
+  await refused(client.post("/do", { cut: true }), "unreachable");
+});
+
 test("a client gives up on a silent server", async () => {
   const { client } = await start({
     handler: () => new Promise(() => {}),
