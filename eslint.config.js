@@ -8,10 +8,12 @@ const layers = {
   platform: [],
   crypto: ["platform"],
   apdu: ["platform", "crypto"],
-  card: ["platform", "crypto", "apdu"],
-  host: ["platform", "crypto", "apdu"],
+  cap: ["platform"],
+  vm: ["platform", "crypto", "apdu", "cap"],
+  card: ["platform", "crypto", "apdu", "cap", "vm"],
+  host: ["platform", "crypto", "apdu", "cap"],
   services: ["platform", "crypto", "apdu", "host"],
-  cli: ["platform", "crypto", "apdu", "host", "services", "card"],
+  cli: ["platform", "crypto", "apdu", "cap", "host", "services", "card"],
 };
 
 /** Each imports what lies beside them in src/services, and none imports another. */

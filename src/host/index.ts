@@ -2,7 +2,7 @@ export { testKeys } from "../apdu/command-sets/security-domain.ts";
 export type { U2fRequest } from "../apdu/command-sets/u2f.ts";
 export type { StaticKeys } from "../apdu/scp03.ts";
 export type { Sms, SmsInit } from "../apdu/toolkit/sms.ts";
-export { type CapFile, parseCapFile } from "./cap-file.ts";
+export { type CapFile, parseCapFile } from "../cap/archive.ts";
 export { type EidAccount, type EidBackup, EidClient, type EidInfo } from "./clients/eid.ts";
 export type { TokenInfo } from "./clients/keyset.ts";
 export { loadToken } from "./clients/mobile-id.ts";

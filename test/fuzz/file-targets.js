@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { zipSync } from "fflate";
 import { testKeys } from "../../dist/apdu/command-sets/security-domain.js";
 import { decodeCardFile, encodeCardFile } from "../../dist/card/memory/file-format.js";
-import { parseCapFile } from "../../dist/host/cap-file.js";
+import { parseCapFile } from "../../dist/cap/archive.js";
 import { loadVectors } from "../../dist/host/conformance/load.js";
 import { parseKeys } from "../../dist/host/key-file.js";
 import { parseScript } from "../../dist/host/script/parse.js";

@@ -1,5 +1,5 @@
 import { Sw } from "../../apdu/status.ts";
-import { type CapFile, MAX_CAP_SIZE, parseCapFile } from "../../host/cap-file.ts";
+import { type CapFile, MAX_CAP_SIZE, parseCapFile } from "../../cap/archive.ts";
 import type { RegistryEntry } from "../../host/clients/security-domain-status.ts";
 import type { SecurityDomain } from "../../host/clients/security-domain.ts";
 import { equal, fromHex, toHex } from "../../platform/bytes.ts";

@@ -19,7 +19,7 @@ import type { Transport } from "../../apdu/transport.ts";
 import { BLOCK } from "../../crypto/aes.ts";
 import { concat, equal, NO_BYTES, toHex } from "../../platform/bytes.ts";
 import { badOption, CardletError } from "../../platform/errors.ts";
-import type { CapFile } from "../cap-file.ts";
+import type { CapFile } from "../../cap/archive.ts";
 import { type Diversification, diversifyKeys } from "../secure-channel/diversify.ts";
 import {
   checkKeys,

@@ -1,7 +1,7 @@
 import { fromHex, toHex } from "cardlet/apdu";
 import { createCard } from "cardlet/card";
 import { testKeys } from "cardlet/host";
-import { parseCapFile } from "../../../src/host/cap-file.ts";
+import { parseCapFile } from "../../../src/cap/archive.ts";
 import { readKeyInformation } from "../../../src/host/clients/security-domain-info.ts";
 import { readRegistry } from "../../../src/host/clients/security-domain-status.ts";
 import { SecurityDomain } from "../../../src/host/clients/security-domain.ts";

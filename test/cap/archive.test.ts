@@ -1,6 +1,6 @@
 import { zipSync } from "fflate";
 import { toHex } from "cardlet/apdu";
-import { MAX_CAP_SIZE, parseCapFile } from "../../src/host/cap-file.ts";
+import { MAX_CAP_SIZE, parseCapFile } from "../../src/cap/archive.ts";
 import { capArchive, capEntries } from "../support/cap.ts";
 
 const changed = (name, bytes) => {
