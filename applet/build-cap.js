@@ -1,14 +1,12 @@
-// Compiles the applets against the Java Card 3.0.4 API, converts them to a CAP, and verifies that.
+// Compiles, converts and verifies Java Card packages: `npm run build:cap -- [PACKAGE...]`.
 import { spawnSync } from "node:child_process";
-import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { delimiter, dirname, join } from "node:path";
+import { parseArgs } from "node:util";
+import { unzipSync, zipSync } from "fflate";
+import { capSources, STAMP } from "./cap-sources.js";
 
-const PLATFORM = "3.0.4";
-const PACKAGE = "F0636172646C6574";
-const APPLETS = { KeysetApplet: `${PACKAGE}01`, EidApplet: `${PACKAGE}02` };
-const HERE = fileURLToPath(new URL(".", import.meta.url));
 const GET_THE_SDK =
   "Get Oracle's Java Card Development Kit Tools, 3.2 (25.1) or later, unpack it, and set JC_HOME\n" +
   "to the folder that holds lib/tools.jar. It also needs a JDK 17 or later.";
@@ -16,55 +14,68 @@ const GET_THE_SDK =
 class Failure extends Error {}
 
 function run(program, args) {
-  const { status, error } = spawnSync(program, args, { stdio: "inherit" });
+  const { status, error, stdout, stderr } = spawnSync(program, args, { encoding: "utf8" });
   if (error)
     throw new Failure(`cannot run ${program}: ${error.message}\nInstall a JDK 17 or later.`);
-  if (status !== 0) throw new Failure(`${program} failed; its own message is above`);
+  if (status !== 0) throw new Failure(`${program} failed:\n${stdout}${stderr}`);
 }
 
-function build(sdk, work) {
+/** Gives the CAP file. The converter verifies it, and leaves its export file in `work`. */
+function convert(source, sdk, work) {
   if (!sdk) throw new Failure(`JC_HOME is not set\n${GET_THE_SDK}`);
-  const api = join(sdk, "lib", `api_classic-${PLATFORM}.jar`);
+  const api = join(sdk, "lib", `api_classic-${source.target}.jar`);
   if (!existsSync(api)) throw new Failure(`there is no ${api}\n${GET_THE_SDK}`);
-  const tool = (name, ...args) =>
-    run("java", ["-cp", join(sdk, "lib", "*"), `com.sun.javacard.${name}`, "-nobanner", ...args]);
   const aid = (hex) => hex.replace(/../g, ":0x$&").slice(1);
-
-  const source = join(HERE, "src/main/java/cardlet");
-  const files = readdirSync(source).map((name) => join(source, name));
   // The converter needs the names and types of local variables.
-  run("javac", ["-g", "--release", "8", "-Xlint:-options", "-cp", api, "-d", work, ...files]);
-  const applets = Object.entries(APPLETS).flatMap(([name, hex]) => [
-    "-applet",
-    aid(hex),
-    `cardlet.${name}`,
+  const compile = ["-g", "--release", "8", "-Xlint:-options", "-cp", [api, work].join(delimiter)];
+  run("javac", [...compile, "-d", work, ...source.files]);
+  // prettier-ignore
+  run("java", [
+    "-cp", join(sdk, "lib", "*"), "com.sun.javacard.converter.Main", "-nobanner",
+    "-target", source.target, "-classdir", work, "-exportpath", work, "-d", work, "-out", "CAP", "EXP",
+    ...(source.int ? ["-i"] : []),
+    ...(source.debug ? ["-debug"] : []),
+    ...Object.entries(source.applets).flatMap(([name, hex]) => ["-applet", aid(hex), `${source.package}.${name}`]),
+    source.package, aid(source.aid), source.version,
   ]);
-  // Without -i, any use of int is an error.
-  tool(
-    "converter.Main",
-    "-target",
-    PLATFORM,
-    "-classdir",
-    work,
-    "-d",
-    work,
-    ...applets,
-    "cardlet",
-    aid(PACKAGE),
-    "1.0",
-  );
-  const converted = join(work, "cardlet/javacard/cardlet.cap");
-  tool("offcardverifier.Verifier", "-target", PLATFORM, converted);
+  const path = source.package.split(".");
+  const converted = readFileSync(join(work, ...path, "javacard", `${path.at(-1)}.cap`));
+  // Only the components, under a fixed date, so that the same sources give the same file.
+  const components = unzipSync(converted, { filter: ({ name }) => name.endsWith(".cap") });
+  const entries = { ...components, [STAMP]: Buffer.from(source.hash) };
+  return zipSync(entries, { level: 9, mtime: new Date(2000, 0, 1) });
+}
 
-  const cap = join(HERE, "target/cardlet.cap");
-  mkdirSync(join(HERE, "target"), { recursive: true });
-  copyFileSync(converted, cap);
-  console.log(`Converted and verified: ${cap}`);
+function build(names, check, work) {
+  const sources = new Map(capSources().map((source) => [source.package, source]));
+  const done = new Set();
+  const make = (name) => {
+    const source = sources.get(name);
+    if (source === undefined) {
+      throw new Failure(
+        `there is no package ${name}\nChoose from: ${[...sources.keys()].join(" ")}`,
+      );
+    }
+    if (done.has(name)) return;
+    done.add(name);
+    source.imports.forEach(make);
+    const cap = convert(source, process.env.JC_HOME, work);
+    if (!check) {
+      mkdirSync(dirname(source.output), { recursive: true });
+      writeFileSync(source.output, cap);
+    } else if (!readFileSync(source.output).equals(cap)) {
+      throw new Failure(`${source.output} is not what its sources convert to`);
+    }
+    console.log(`Converted and verified: ${source.output}`);
+  };
+  (names.length > 0 ? names : [...sources.keys()]).forEach(make);
 }
 
 const work = mkdtempSync(join(tmpdir(), "cardlet-cap-"));
 try {
-  build(process.env.JC_HOME, work);
+  const options = { check: { type: "boolean" } };
+  const { values, positionals } = parseArgs({ options, allowPositionals: true });
+  build(positionals, values.check, work);
 } catch (error) {
   if (!(error instanceof Failure)) throw error;
   console.error(`error: ${error.message}`);

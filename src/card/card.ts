@@ -3,35 +3,42 @@ import { encodeResponse } from "../apdu/response.ts";
 import type { Transport } from "../apdu/transport.ts";
 import { sha256 } from "../crypto/hash.ts";
 import { loadRepeatableSigning } from "../crypto/p256.ts";
-import { seededRandom, type SeedState, systemRandom } from "../crypto/random.ts";
+import { seededRandom, systemRandom } from "../crypto/random.ts";
 import { concat, utf8 } from "../platform/bytes.ts";
-import { badOption } from "../platform/errors.ts";
-import { AppletManager } from "./runtime/applet-manager.ts";
-import type { AppletDefinition } from "./parts/applet.ts";
-import { securityDomain } from "./applets/security-domain/applet.ts";
-import { u2fApplet } from "./applets/u2f/applet.ts";
-import { dropZeroLc } from "./applets/u2f/legacy-length.ts";
+import { badOption, errorMessage } from "../platform/errors.ts";
 import {
   BUILT_IN_APPLETS,
   installApplet,
   installSecurityDomain,
   type SecurityDomainOptions,
 } from "./applets/factory.ts";
-import { Memory, powerLost } from "./memory/memory.ts";
+import { securityDomain } from "./applets/security-domain/applet.ts";
+import {
+  type CardImage,
+  damaged,
+  DEFAULT_CAPACITY,
+  DEFAULT_RAM,
+  MAX_CAPACITY,
+  MAX_RAM,
+  MIN_CAPACITY,
+  MIN_RAM,
+} from "./memory/image.ts";
+import type { AppletDefinition } from "./parts/applet.ts";
+import { AppletManager } from "./runtime/applet-manager.ts";
 import { Runtime } from "./runtime/runtime.ts";
+import { atrFor, type Protocol } from "./vpcd/atr.ts";
+import { T0 } from "./vpcd/t0.ts";
 
-const DEFAULT_CAPACITY = 128 * 1024;
-const MIN_CAPACITY = 2048;
-export const MAX_CAPACITY = 1024 * 1024;
-
-/** What a card needs each time it is opened, since a card file holds no code. */
+/** What a card needs each time it is opened, since a card file holds no TypeScript. */
 export interface CodeOptions {
   /** Applets of your own, beside the built-in ones. */
   applets?: readonly AppletDefinition[];
-  /** Hears what an applet threw that was no StatusError; the host only sees `6F00`. */
+  /** Hears what a status word cannot tell, such as the exception behind `6F00`. */
   onFault?: (error: unknown) => void;
   /** Whether the user is there when an applet asks, or a function that says so. By default true. */
   userPresence?: boolean | (() => boolean);
+  /** What the card speaks, and what a Java applet sees. By default "t1". */
+  protocol?: Protocol;
 }
 
 export interface CardOptions extends CodeOptions {
@@ -39,6 +46,10 @@ export interface CardOptions extends CodeOptions {
   seed?: Uint8Array | string | number;
   /** Bytes of persistent memory: 2 KiB to 1 MiB, by default 128 KiB. */
   capacity?: number;
+  /** Bytes of transient memory: 1 to 64 KiB, by default 8 KiB. */
+  ram?: number;
+  /** Leaves out the built-in applets, all but the security domain. */
+  empty?: boolean;
   securityDomain?: SecurityDomainOptions;
 }
 
@@ -50,13 +61,15 @@ export interface Card extends Transport {
   reset(): Uint8Array;
   /** Cuts the power after that many more writes. `transmit` then rejects until `reset`. */
   cutPowerAfter(writes: number): void;
+  /** An independent copy in memory, as this card would be after a reset. */
+  fork(): Card;
 }
 
-/** All that a card keeps without power. */
-export interface CardImage {
-  readonly capacity: number;
-  readonly values: Map<string, Uint8Array>;
-  readonly seed: SeedState | undefined;
+/** The file that a card lives in. */
+interface Keeper {
+  readonly name: string;
+  /** Called when the card's image has changed, before the response leaves. */
+  save(): void;
 }
 
 /** A blank card in memory. */
@@ -65,32 +78,35 @@ export function createCard(options: CardOptions = {}): Card {
 }
 
 export function manufacture(options: CardOptions): CardImage {
-  const { capacity = DEFAULT_CAPACITY, seed } = options;
-  if (!Number.isInteger(capacity) || capacity < MIN_CAPACITY || capacity > MAX_CAPACITY) {
-    throw badOption(`capacity must be ${MIN_CAPACITY} to ${MAX_CAPACITY} bytes`);
-  }
+  const { capacity = DEFAULT_CAPACITY, ram = DEFAULT_RAM, seed } = options;
   const seedBytes = seed === undefined || seed instanceof Uint8Array ? seed : utf8(String(seed));
   const image: CardImage = {
-    capacity,
+    capacity: checkSize("capacity", capacity, MIN_CAPACITY, MAX_CAPACITY),
+    ram: checkSize("ram", ram, MIN_RAM, MAX_RAM),
     values: new Map(),
     seed: seedBytes && { seed: sha256(seedBytes), counter: 0 },
+    java: undefined,
   };
   const applets = manageApplets(image, options);
   installSecurityDomain(applets, options.securityDomain ?? {});
-  for (const applet of applets.definitions.slice(1)) installApplet(applets, applet);
+  const builtIn = options.empty === true ? [] : BUILT_IN_APPLETS;
+  for (const applet of [...builtIn, ...(options.applets ?? [])]) installApplet(applets, applet);
   return image;
 }
 
+function checkSize(name: string, bytes: number, least: number, most: number): number {
+  if (Number.isInteger(bytes) && bytes >= least && bytes <= most) return bytes;
+  throw badOption(`${name} must be ${least} to ${most} bytes`);
+}
+
 function manageApplets(image: CardImage, options: CodeOptions): AppletManager {
+  const { protocol = "t1", applets = [], onFault = () => undefined } = options;
+  if (!["t0", "t1"].includes(protocol)) throw badOption("protocol must be t0 or t1");
   const random = image.seed ? seededRandom(image.seed) : systemRandom;
-  const memory = new Memory(image.values, image.capacity);
-  const applets = new AppletManager(memory, random, presenceTest(options));
-  applets.definitions.push(
-    securityDomain(applets),
-    ...BUILT_IN_APPLETS,
-    ...(options.applets ?? []),
-  );
-  return applets;
+  const userPresent = presenceTest(options);
+  const manager = new AppletManager(image, { random, protocol, userPresent, onFault, applets });
+  manager.builtIn.push(securityDomain(manager), ...BUILT_IN_APPLETS);
+  return manager;
 }
 
 function presenceTest({ userPresence = true }: CodeOptions): () => boolean {
@@ -103,62 +119,82 @@ function presenceTest({ userPresence = true }: CodeOptions): () => boolean {
 }
 
 export class SimulatedCard implements Card {
-  readonly atr = answerToReset();
+  readonly atr: Uint8Array;
   readonly #image: CardImage;
+  readonly #options: CodeOptions;
+  readonly #keeper: Keeper | undefined;
   readonly #applets: AppletManager;
-  readonly #memory: Memory;
   readonly #runtime: Runtime;
-  readonly #save: () => void;
+  readonly #t0: T0 | undefined;
   #canSign: Promise<void> | undefined;
 
-  /** `save` is called when `image` has changed, before the response leaves. */
-  constructor(image: CardImage, options: CodeOptions, save: () => void = () => undefined) {
-    const applets = manageApplets(image, options);
+  /** With `origin`, `image` is a copy of that card's. */
+  constructor(image: CardImage, options: CodeOptions, keeper?: Keeper, origin?: SimulatedCard) {
     this.#image = image;
-    this.#applets = applets;
-    this.#memory = applets.memory;
-    this.#runtime = new Runtime(applets, options.onFault ?? (() => undefined));
-    this.#save = save;
+    this.#options = options;
+    this.#keeper = keeper;
+    this.#applets = manageApplets(image, options);
+    this.#runtime = new Runtime(this.#applets);
+    this.#t0 = options.protocol === "t0" ? new T0((apdu) => this.#exchange(apdu)) : undefined;
+    this.atr = this.#t0 ? atrFor("t0", answerToReset()) : answerToReset();
+    if (origin !== undefined) this.#applets.java.copy(origin.#applets.java);
     this.reset();
   }
 
   get writes(): number {
-    return this.#memory.writes;
+    return this.#applets.memory.writes;
   }
 
   reset(): Uint8Array {
-    this.#memory.powered = true;
+    this.#applets.memory.failure = undefined;
+    this.#t0?.reset();
     this.#runtime.reset();
     return this.atr;
   }
 
   cutPowerAfter(writes: number): void {
     if (!Number.isInteger(writes) || writes < 0) throw badOption("writes must be 0 or more");
-    this.#memory.cutPowerAfter(writes);
+    this.#applets.memory.cutPowerAfter(writes);
+  }
+
+  fork(): Card {
+    const { values, seed } = this.#image;
+    // A write replaces a value, and never changes one, so the two cards can share them.
+    const image = { ...this.#image, values: new Map(values), seed: seed && { ...seed } };
+    return new SimulatedCard(image, this.#options, undefined, this);
   }
 
   async transmit(command: Uint8Array): Promise<Uint8Array> {
+    if (!(command instanceof Uint8Array)) throw new TypeError("command must be a Uint8Array");
     if (this.#image.seed !== undefined) await (this.#canSign ??= loadRepeatableSigning());
-    return this.#exchange(command);
+    const { java } = this.#applets;
+    if (java.mustStart) await java.start((error) => this.#damaged(error));
+    this.#ensurePower();
+    return this.#t0?.transmit(command) ?? this.#exchange(command);
   }
 
   #exchange(command: Uint8Array): Uint8Array {
-    if (!(command instanceof Uint8Array)) throw new TypeError("command must be a Uint8Array");
-    this.#ensurePower();
     const before = this.#revision();
-    const toU2f = this.#applets.channels.get(0)?.definition === u2fApplet;
-    const response = this.#runtime.process(toU2f ? dropZeroLc(command) : command);
-    if (this.#revision() !== before) this.#save();
+    const response = this.#runtime.process(command);
+    if (this.#keeper !== undefined && this.#revision() !== before) {
+      this.#image.java = this.#applets.java.store();
+      this.#keeper.save();
+    }
     this.#ensurePower();
     return encodeResponse(response);
   }
 
   #ensurePower(): void {
-    if (!this.#memory.powered) throw powerLost();
+    const { failure } = this.#applets.memory;
+    if (failure !== undefined) throw failure;
   }
 
   #revision(): number {
-    return this.#memory.writes + (this.#image.seed?.counter ?? 0);
+    return this.writes + (this.#image.seed?.counter ?? 0);
+  }
+
+  #damaged(error: unknown): Error {
+    return damaged(this.#keeper?.name ?? "the card", `in its Java heap, ${errorMessage(error)}`);
   }
 }
 

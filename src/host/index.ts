@@ -4,6 +4,7 @@ export type { StaticKeys } from "../apdu/scp03.ts";
 export type { Sms, SmsInit } from "../apdu/toolkit/sms.ts";
 export { type CapFile, parseCapFile } from "../cap/archive.ts";
 export { type EidAccount, type EidBackup, EidClient, type EidInfo } from "./clients/eid.ts";
+export { installCap, type InstallCapOptions } from "./clients/install-cap.ts";
 export type { TokenInfo } from "./clients/keyset.ts";
 export { loadToken } from "./clients/mobile-id.ts";
 export type { RegistryEntry } from "./clients/security-domain-status.ts";

@@ -6,13 +6,13 @@ import { acquireLock, type Lock } from "../../platform/lock.ts";
 import { shellWord } from "../../platform/text.ts";
 import {
   type Card,
-  type CardImage,
   type CardOptions,
   type CodeOptions,
   manufacture,
   SimulatedCard,
 } from "../card.ts";
 import { decodeCardFile, encodeCardFile } from "./file-format.ts";
+import type { CardImage } from "./image.ts";
 
 const MAX_FILE_SIZE = 16 * 1024 * 1024;
 
@@ -58,27 +58,27 @@ class Storage {
   /** Why the card can no longer be used, once it cannot. */
   failure: CardletError | undefined;
   readonly #path: string;
-  readonly #name: string;
+  readonly name: string;
   readonly #lock: Lock;
 
   constructor(path: string, name: string, lock: Lock) {
     this.#path = path;
-    this.#name = name;
+    this.name = name;
     this.#lock = lock;
   }
 
   save(image: CardImage): void {
     try {
-      const placement = { replace: true, draft: this.#lock.draft, name: this.#name };
+      const placement = { replace: true, draft: this.#lock.draft, name: this.name };
       writeDurably(this.#path, encodeCardFile(image), placement);
     } catch (error) {
       // Memory is now ahead of the file, so this card must not answer again.
-      throw (this.failure = fileError(`write ${this.#name}`, error));
+      throw (this.failure = fileError(`write ${this.name}`, error));
     }
   }
 
   close(): void {
-    this.failure = new CardletError("closed", `${this.#name} has been closed`);
+    this.failure = new CardletError("closed", `${this.name} has been closed`);
     this.#lock.release();
   }
 }
@@ -87,7 +87,7 @@ class StoredCard extends SimulatedCard implements CardFile {
   readonly #storage: Storage;
 
   constructor(image: CardImage, options: CodeOptions, storage: Storage) {
-    super(image, options, () => storage.save(image));
+    super(image, options, { name: storage.name, save: () => storage.save(image) });
     this.#storage = storage;
   }
 

@@ -4,16 +4,19 @@ import { sha256 } from "../../crypto/hash.ts";
 import { fromHex, toHex, utf8 } from "../../platform/bytes.ts";
 import { CardletError, newerFormat } from "../../platform/errors.ts";
 import { parseShallowJson } from "../../platform/json.ts";
-import { type CardImage, MAX_CAPACITY } from "../card.ts";
+import type { StoredJava } from "../../vm/card-port.ts";
+import { type CardImage, damaged, DEFAULT_RAM, MAX_CAPACITY, MAX_RAM } from "./image.ts";
 
 const FORMAT = "cardlet-card";
-const VERSION = 1;
+const VERSION = 2;
 
-export function encodeCardFile({ capacity, seed, values }: CardImage): string {
+export function encodeCardFile({ capacity, ram, seed, values, java }: CardImage): string {
   const memory = Object.fromEntries([...values].map(([key, value]) => [key, toHex(value)]));
   const random = seed && { seed: toHex(seed.seed), counter: seed.counter };
-  const card = { capacity, random, memory };
-  return `${JSON.stringify({ format: FORMAT, version: VERSION, sha256: checksum(card), card }, null, 2)}\n`;
+  const card = { capacity, ram: ram === DEFAULT_RAM ? undefined : ram, random, memory, java };
+  // A card that needs nothing of version 2 stays open to a cardlet that knows only version 1.
+  const version = card.ram === undefined && java === undefined ? 1 : VERSION;
+  return `${JSON.stringify({ format: FORMAT, version, sha256: checksum(card), card }, null, 2)}\n`;
 }
 
 /** `name` is the file's, for the messages. */
@@ -28,7 +31,8 @@ export function decodeCardFile(text: string, name: string): CardImage {
   if (typeof file.version === "number" && file.version > VERSION) {
     throw newerFormat(name, file.version);
   }
-  if (file.version !== VERSION) throw damaged(name, "its version is not valid");
+  if (file.version !== 1 && file.version !== VERSION)
+    throw damaged(name, "its version is not valid");
   const image = toImage(file.card);
   if (image === undefined) throw damaged(name, "its content is not a card's");
   if (file.sha256 !== checksum(file.card)) throw damaged(name, "its checksum does not match");
@@ -47,8 +51,10 @@ function sortKeys(_key: string, value: unknown): unknown {
 
 function toImage(card: unknown): CardImage | undefined {
   if (!isObject(card)) return undefined;
-  const { capacity, memory, random, ...others } = card;
+  const { capacity, ram = DEFAULT_RAM, memory, random, java, ...others } = card;
   if (!isCount(capacity) || capacity > MAX_CAPACITY) return undefined;
+  if (!isCount(ram) || ram > MAX_RAM || (java !== undefined && !isStoredJava(java)))
+    return undefined;
   if (!isObject(memory) || Object.keys(others).length > 0) return undefined;
   const values = new Map<string, Uint8Array>();
   for (const [key, value] of Object.entries(memory)) {
@@ -56,10 +62,19 @@ function toImage(card: unknown): CardImage | undefined {
     values.set(key, fromHex(value));
     if (key.startsWith("registry/") && tryParseTlv(fromHex(value)) === undefined) return undefined;
   }
-  if (random === undefined) return { capacity, values, seed: undefined };
+  const image = { capacity, ram, values, java, seed: undefined };
+  if (random === undefined) return image;
   if (!isObject(random) || Object.keys(random).length !== 2) return undefined;
   if (!isHex(random.seed) || !isCount(random.counter)) return undefined;
-  return { capacity, values, seed: { seed: fromHex(random.seed), counter: random.counter } };
+  return { ...image, seed: { seed: fromHex(random.seed), counter: random.counter } };
+}
+
+/** The virtual machine checks the lines themselves, when the first command starts it. */
+function isStoredJava(value: unknown): value is StoredJava {
+  if (!isObject(value) || Object.keys(value).length !== 3) return false;
+  return [value.packages, value.applets, value.objects].every(
+    (lines) => Array.isArray(lines) && lines.every((line) => typeof line === "string"),
+  );
 }
 
 function parseObject(text: string): Record<string, unknown> | undefined {
@@ -81,10 +96,4 @@ function isCount(value: unknown): value is number {
 
 function isHex(value: unknown): value is string {
   return typeof value === "string" && value.length % 2 === 0 && /^[0-9A-F]+$/.test(value);
-}
-
-function damaged(name: string, cause: string): CardletError {
-  return new CardletError("damaged-file", `${name} is damaged: ${cause}`, {
-    hint: "Restore it from a backup, or clone another token of its keyset. It was left untouched.",
-  });
 }

@@ -2,6 +2,7 @@
 import { StatusError, Sw } from "../../apdu/status.ts";
 import { copy, NO_BYTES } from "../../platform/bytes.ts";
 import { CardletError } from "../../platform/errors.ts";
+import type { CardMemory } from "../../vm/card-port.ts";
 import type { PersistentMemory } from "../parts/applet.ts";
 
 /** What a value costs beyond its bytes, as an object header does on a real card. */
@@ -13,16 +14,20 @@ export function powerLost(): CardletError {
   });
 }
 
-export class Memory {
-  /** Keyed by `<owner>/<name>`. */
+export class Memory implements CardMemory {
+  /** Keyed by `<owner>/<name>`. The Java heap takes its room from the same capacity. */
   readonly values: Map<string, Uint8Array>;
   readonly capacity: number;
   /** Writes and commits so far. */
   writes = 0;
-  powered = true;
+  inTransaction = false;
+  /** Why the card is mute, until it is reset. */
+  failure: Error | undefined;
   #used = 0;
   #cutAt = Infinity;
-  #journal: [key: string, before: Uint8Array][] | undefined;
+  /** What undoes each change of the open transactions, and where each of those starts in it. */
+  readonly #journal: (() => void)[] = [];
+  readonly #starts: number[] = [];
 
   constructor(values: Map<string, Uint8Array>, capacity: number) {
     this.values = values;
@@ -32,6 +37,10 @@ export class Memory {
 
   get free(): number {
     return this.capacity - this.#used;
+  }
+
+  take(bytes: number): void {
+    this.#used += bytes;
   }
 
   /** The part of the memory that `owner` sees: the applet firewall. */
@@ -49,57 +58,85 @@ export class Memory {
     }
   }
 
-  /** An inner transaction can roll back alone, and commits only with the outermost. */
   transaction<T>(change: () => T): T {
-    const outer = this.#journal;
-    const journal = (this.#journal = outer ?? []);
-    const start = journal.length;
+    this.begin();
     let result: T;
     try {
       result = change();
-      if (!this.powered) throw powerLost();
     } catch (error) {
-      // After a power cut a real card does this as it starts. Nothing can look in between.
-      for (const [key, before] of journal.splice(start).reverse()) this.#store(key, before);
+      this.abort();
       throw error;
-    } finally {
-      this.#journal = outer;
     }
-    if (outer === undefined && journal.length > 0) this.#countWrite();
+    this.commit();
     return result;
+  }
+
+  /** An inner transaction can roll back alone, and commits only with the outermost. */
+  begin(): void {
+    this.#starts.push(this.#journal.length);
+    this.inTransaction = true;
+  }
+
+  commit(): void {
+    if (this.failure !== undefined) {
+      this.abort();
+      throw this.failure;
+    }
+    this.#leave();
+    if (this.inTransaction || this.#journal.length === 0) return;
+    this.#journal.length = 0;
+    this.wrote(1);
+  }
+
+  /** After a power cut a real card does this as it starts. Nothing can look in between. */
+  abort(): void {
+    for (const undo of this.#journal.splice(this.#leave()).reverse()) undo();
+  }
+
+  onRollback(undo: () => void): void {
+    if (this.inTransaction) this.#journal.push(undo);
   }
 
   cutPowerAfter(writes: number): void {
     this.#cutAt = this.writes + writes;
   }
 
+  writable(count: number): number {
+    return this.failure === undefined ? Math.min(count, this.#cutAt - this.writes) : 0;
+  }
+
+  wrote(count: number): void {
+    this.writes += count;
+    if (this.writes >= this.#cutAt) {
+      this.#cutAt = Infinity;
+      this.failure = powerLost();
+    }
+    if (this.failure !== undefined) throw this.failure;
+  }
+
+  halt(error: Error): never {
+    throw (this.failure = error);
+  }
+
+  #leave(): number {
+    this.inTransaction = this.#starts.length > 1;
+    return this.#starts.pop() ?? 0;
+  }
+
   #write(key: string, value: Uint8Array): void {
-    this.#checkPower();
+    this.wrote(0);
     if (!(value instanceof Uint8Array)) throw new TypeError("memory holds only Uint8Array values");
     const before = this.values.get(key) ?? NO_BYTES;
     if (cost(value) - cost(before) > this.free) throw new StatusError(Sw.OutOfMemory);
-    this.#journal?.push([key, before]);
+    this.onRollback(() => this.#store(key, before));
     this.#store(key, copy(value));
-    this.#countWrite();
+    this.wrote(1);
   }
 
   #store(key: string, value: Uint8Array): void {
     this.#used += cost(value) - cost(this.values.get(key) ?? NO_BYTES);
     if (value.length === 0) this.values.delete(key);
     else this.values.set(key, value);
-  }
-
-  #countWrite(): void {
-    this.writes++;
-    this.#checkPower();
-  }
-
-  #checkPower(): void {
-    if (this.writes >= this.#cutAt) {
-      this.#cutAt = Infinity;
-      this.powered = false;
-    }
-    if (!this.powered) throw powerLost();
   }
 }
 

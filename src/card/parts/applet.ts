@@ -44,6 +44,11 @@ export interface AppletDefinition {
   readonly multiSelectable?: boolean;
   /** It takes extended lengths and command chains, which otherwise get `6700` and `6884`. */
   readonly longCommands?: boolean;
+  /**
+   * Rewrites a malformed command that its hosts are known to send, while it is on the basic channel.
+   * @internal
+   */
+  mend?(apdu: Uint8Array): Uint8Array;
   /** Runs once, in a transaction, with the install parameters. */
   install?(card: AppletContext, parameters: Uint8Array): void;
   /** Runs at the first selection after each reset. What it builds lives in RAM. */

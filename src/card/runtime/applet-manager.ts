@@ -1,138 +1,196 @@
-// Installs applets, and brings their instances to life in RAM.
+// Loads packages, installs and deletes applets of both kinds, and brings their instances to life.
 import { isAid } from "../../apdu/command-sets/iso.ts";
 import { StatusError, Sw } from "../../apdu/status.ts";
+import { Components } from "../../cap/components.ts";
 import type { Random } from "../../crypto/random.ts";
-import { equal, toHex } from "../../platform/bytes.ts";
-import type { Applet, AppletContext, AppletDefinition } from "../parts/applet.ts";
-import type { Memory } from "../memory/memory.ts";
-import { type Application, Registry } from "./registry.ts";
+import { equal, fromHex, NO_BYTES, toHex } from "../../platform/bytes.ts";
+import { CardletError } from "../../platform/errors.ts";
+import type { CardPort } from "../../vm/card-port.ts";
+import type { CardImage } from "../memory/image.ts";
+import { Memory } from "../memory/memory.ts";
+import { Ram } from "../memory/ram.ts";
+import type { AppletContext, AppletDefinition, PersistentMemory } from "../parts/applet.ts";
+import { contextOf, type Instance, javaInstance, typeScriptInstance } from "./instance.ts";
+import { Java } from "./java.ts";
+import { type Application, type LoadFile, Registry } from "./registry.ts";
 
-/** The transient memory of all applets together, in bytes. */
-const RAM = 8192;
-
-export interface Instance {
-  readonly aid: Uint8Array;
-  readonly definition: AppletDefinition;
-  readonly applet: Applet;
-  /** Instances of one package have the same context. */
-  readonly context: string;
+/** What a card has around it. */
+export interface Surroundings {
+  readonly random: Random;
+  readonly protocol: CardPort["protocol"];
+  readonly userPresent: () => boolean;
+  readonly onFault: (error: unknown) => void;
+  /** The user's own TypeScript applets. Each goes before any bytecode with its AID. */
+  readonly applets: readonly AppletDefinition[];
 }
 
-interface Allocation {
-  readonly owner: string;
-  readonly context: string;
-  readonly bytes: Uint8Array;
-  readonly clearOn: "reset" | "deselect";
-}
-
-export class AppletManager {
+export class AppletManager implements CardPort {
   readonly registry: Registry;
-  /** The applets whose code this card has. */
-  readonly definitions: AppletDefinition[] = [];
+  readonly builtIn: AppletDefinition[] = [];
   readonly memory: Memory;
-  /** The open logical channels, each with its active applet if it has one. */
+  readonly ram: Ram;
+  readonly java: Java;
+  readonly random: Random;
+  readonly protocol: CardPort["protocol"];
   readonly channels = new Map<number, Instance | undefined>();
-  readonly #random: Random;
-  readonly #userPresent: () => boolean;
+  readonly #surroundings: Surroundings;
+  readonly #code: PersistentMemory;
   readonly #instances = new Map<string, Instance>();
-  #allocations: Allocation[] = [];
 
-  constructor(memory: Memory, random: Random, userPresent: () => boolean) {
-    this.memory = memory;
-    this.#random = random;
-    this.#userPresent = userPresent;
-    this.registry = new Registry(memory.area("registry"));
+  constructor(image: CardImage, surroundings: Surroundings) {
+    this.memory = new Memory(image.values, image.capacity);
+    this.ram = new Ram(image.ram);
+    this.random = surroundings.random;
+    this.protocol = surroundings.protocol;
+    this.registry = new Registry(this.memory.area("registry"));
+    this.#surroundings = surroundings;
+    this.#code = this.memory.area("code");
+    this.java = new Java(this, this.#code, image.java);
   }
 
-  definitionOf(module: Uint8Array): AppletDefinition | undefined {
-    return this.definitions.find(({ aid }) => equal(aid, module));
-  }
-
-  install(application: Application, parameters: Uint8Array): void {
-    const definition = this.definitionOf(application.module);
-    if (definition === undefined) throw new StatusError(Sw.FunctionNotSupported);
-    if (!isAid(application.aid)) throw new StatusError(Sw.WrongData);
-    if (this.registry.has(application.aid)) throw new StatusError(Sw.ConditionsNotSatisfied);
+  /** A load file without classes only names applets, and so does one whose applets the user has. */
+  load(file: LoadFile, code: Uint8Array): void {
+    const components = Components.ofLoadFile(code);
+    const { modules } = file;
+    const replaced = modules.length > 0 && modules.every((module) => this.#own(module));
     this.memory.transaction(() => {
-      this.registry.applications = [...this.registry.applications, application];
-      definition.install?.(this.#contextFor(application), parameters);
+      this.#code.write(toHex(file.aid), code);
+      this.registry.loadFiles = [...this.registry.loadFiles, file];
+      if (components.has("class") && !replaced) this.java.platform?.load(components);
     });
   }
 
-  /** Removes applications with all that they stored. None of their context may be active. */
-  uninstall(doomed: readonly Application[]): void {
-    const contexts = doomed.map(contextOf);
-    if ([...this.channels.values()].some((active) => contexts.includes(active?.context ?? ""))) {
+  /** `channel` is that of the INSTALL command. */
+  install(application: Application, parameters: Uint8Array, channel = 0): void {
+    const { aid, module, loadFile } = application;
+    const { platform } = this.java;
+    const isJava = platform?.hasPackage(loadFile) === true && this.#own(module) === undefined;
+    const definition = isJava ? undefined : this.#definitionToInstall(application);
+    if (!isAid(aid)) throw new StatusError(Sw.WrongData);
+    if (this.registry.has(aid)) throw new StatusError(Sw.ConditionsNotSatisfied);
+    try {
+      this.memory.transaction(() => {
+        this.registry.applications = [...this.registry.applications, application];
+        if (isJava) platform.install(application, parameters, channel);
+        else definition?.install?.(this.#contextFor(application), parameters);
+      });
+    } finally {
+      this.clearUnlessActive(contextOf(application));
+    }
+  }
+
+  /** Removes applications with all that they stored, and the load file `aid` if there is one. */
+  delete(doomed: readonly Application[], aid: Uint8Array, channel: number): void {
+    if (doomed.some((application) => this.isActive(contextOf(application)))) {
       throw new StatusError(Sw.ConditionsNotSatisfied);
     }
-    const owners = doomed.map(({ aid }) => toHex(aid));
-    this.memory.transaction(() => {
-      const { applications } = this.registry;
-      this.registry.applications = applications.filter(({ aid }) => !owners.includes(toHex(aid)));
-      for (const owner of owners) this.memory.eraseArea(owner);
+    const { registry, memory, java } = this;
+    const aids = doomed.map((application) => application.aid);
+    const owners = aids.map(toHex);
+    for (const leaving of aids) java.platform?.applet(leaving)?.uninstall(channel);
+    memory.transaction(() => {
+      java.platform?.remove(aids, aid);
+      registry.applications = registry.applications.filter(
+        (app) => !owners.includes(toHex(app.aid)),
+      );
+      for (const owner of owners) memory.eraseArea(owner);
+      registry.loadFiles = registry.loadFiles.filter((file) => !equal(file.aid, aid));
+      this.#code.write(toHex(aid), NO_BYTES);
     });
-    for (const owner of owners) this.#instances.delete(owner);
-    this.#allocations = this.#allocations.filter(({ owner }) => !owners.includes(owner));
+    for (const owner of owners) {
+      this.#instances.delete(owner);
+      this.ram.release(owner);
+    }
   }
 
   /** Undefined if the card lacks the applet's code. */
   instanceOf(application: Application): Instance | undefined {
-    const { aid, module } = application;
-    let instance = this.#instances.get(toHex(aid));
-    const definition = this.definitionOf(module);
-    if (instance === undefined && definition !== undefined) {
-      const applet = this.#create(definition, application);
-      instance = { aid, definition, applet, context: contextOf(application) };
-      this.#instances.set(toHex(aid), instance);
-    }
+    const owner = toHex(application.aid);
+    const instance = this.#instances.get(owner) ?? this.#create(application);
+    if (instance !== undefined) this.#instances.set(owner, instance);
     return instance;
   }
 
-  clearOnDeselect(context: string): void {
-    for (const allocation of this.#allocations) {
-      if (allocation.context === context && allocation.clearOn === "deselect") {
-        allocation.bytes.fill(0);
-      }
-    }
+  isMultiSelectable({ aid, module }: Application): boolean {
+    return (
+      (this.java.platform?.applet(aid) ?? this.#definitionOf(module))?.multiSelectable === true
+    );
+  }
+
+  isInstalled(aid: Uint8Array): boolean {
+    return this.registry.applications.some((application) => equal(application.aid, aid));
+  }
+
+  isActive(context: string, exceptOn?: number): boolean {
+    return [...this.channels].some(([n, active]) => n !== exceptOn && active?.context === context);
+  }
+
+  /** Clears a context's CLEAR_ON_DESELECT memory, once it is active on no channel. */
+  clearUnlessActive(context: string): void {
+    if (this.isActive(context)) return;
+    this.ram.clearOnDeselect(context);
+    this.java.platform?.clearOnDeselect(fromHex(context));
+  }
+
+  /** A card without power has no faults. */
+  report(error: unknown): void {
+    if (this.memory.failure === undefined) this.#surroundings.onFault(error);
   }
 
   /** Forgets all that was in RAM. */
   reset(): void {
-    for (const { bytes } of this.#allocations) bytes.fill(0);
-    this.#allocations = [];
+    this.ram.release();
+    this.java.platform?.reset();
     this.#instances.clear();
     this.channels.clear();
   }
 
-  /** A failed start gives its RAM back, or each new SELECT would take more. */
-  #create(definition: AppletDefinition, application: Application): Applet {
-    const before = this.#allocations.length;
+  #own(module: Uint8Array): AppletDefinition | undefined {
+    return this.#surroundings.applets.find(({ aid }) => equal(aid, module));
+  }
+
+  #definitionOf(module: Uint8Array): AppletDefinition | undefined {
+    return this.#own(module) ?? this.builtIn.find(({ aid }) => equal(aid, module));
+  }
+
+  /** A built-in applet never stands in for another package's bytecode, whatever its AID. */
+  #definitionToInstall({ module, loadFile }: Application): AppletDefinition {
+    const found = this.#definitionOf(module);
+    const isForeign = !this.#own(module) && !equal(found?.packageAid ?? NO_BYTES, loadFile);
+    const hasClasses = Components.ofLoadFile(this.#code.read(toHex(loadFile))).has("class");
+    if (found !== undefined && !(isForeign && hasClasses)) return found;
+    const message = `package ${toHex(loadFile)} is listed on the card, with no code that can run`;
+    const hint = "Load its CAP file again, with: cardlet gp install --force";
+    this.report(new CardletError("no-code", message, { hint }));
+    throw new StatusError(Sw.FunctionNotSupported);
+  }
+
+  #create(application: Application): Instance | undefined {
+    const applet = this.java.platform?.applet(application.aid);
+    if (applet !== undefined) return javaInstance(application, applet);
+    const definition = this.#definitionOf(application.module);
+    if (definition === undefined) return undefined;
     try {
-      return definition.create(this.#contextFor(application));
+      return typeScriptInstance(
+        application,
+        definition,
+        definition.create(this.#contextFor(application)),
+      );
     } catch (error) {
-      this.#allocations.length = before;
+      // A failed start gives its RAM back, or each new SELECT would take more.
+      this.ram.release(toHex(application.aid));
       throw error;
     }
   }
 
   #contextFor(application: Application): AppletContext {
-    const owner = toHex(application.aid);
+    const [owner, context] = [toHex(application.aid), contextOf(application)];
     return {
       aid: application.aid,
       memory: this.memory.area(owner),
-      random: this.#random,
-      userPresent: this.#userPresent,
-      transient: (length, clearOn) => {
-        const used = this.#allocations.reduce((sum, { bytes }) => sum + bytes.length, 0);
-        if (used + length > RAM) throw new StatusError(Sw.OutOfMemory);
-        const bytes = new Uint8Array(length);
-        this.#allocations.push({ owner, context: contextOf(application), bytes, clearOn });
-        return bytes;
-      },
+      random: this.random,
+      userPresent: this.#surroundings.userPresent,
+      transient: (length, clearOn) => this.ram.allocate(length, { owner, context, clearOn }),
     };
   }
-}
-
-export function contextOf({ aid, loadFile }: Application): string {
-  return toHex(loadFile.length > 0 ? loadFile : aid);
 }

@@ -12,6 +12,9 @@ import { type Response, status } from "../../apdu/response.ts";
 import { Sw } from "../../apdu/status.ts";
 import { concat } from "../../platform/bytes.ts";
 
+/** What an applet does with a chain: refuses it, takes it joined, or sees each link as bytecode does. */
+export type Chaining = "refused" | "joined" | "own";
+
 export class Chains {
   /** The links of a command chain so far, as one command. */
   #incoming: Command | undefined;
@@ -19,8 +22,13 @@ export class Chains {
   #outgoing: { readonly rest: Response; readonly channel: number } | undefined;
 
   /** Joins a chain of commands for `run`, and hands out its response in pieces of Le bytes. */
-  process(command: Command, mayChain: boolean, run: (whole: Command) => Response): Response {
-    const { channel, chained, proprietary } = parseClass(command.cla);
+  process(
+    command: Command,
+    channel: number,
+    chaining: Chaining,
+    run: (whole: Command) => Response,
+  ): Response {
+    const { chained, proprietary } = parseClass(command.cla);
     const earlier = this.#incoming;
     const waiting = this.#outgoing;
     this.#incoming = this.#outgoing = undefined;
@@ -28,11 +36,11 @@ export class Chains {
     if (command.ins === IsoIns.GetResponse) {
       if (waiting?.channel === channel) {
         if (command.p1 !== 0 || command.p2 !== 0) return status(Sw.WrongP1P2);
-        return this.#send(waiting.rest, command);
+        return this.#send(waiting.rest, command, channel);
       }
-      if (!proprietary) return status(Sw.ConditionsNotSatisfied);
+      if (!proprietary && chaining !== "own") return status(Sw.ConditionsNotSatisfied);
     }
-    if (chained && !mayChain) return status(Sw.ChainingNotSupported);
+    if (chained && chaining === "refused") return status(Sw.ChainingNotSupported);
 
     let whole = command;
     if (earlier !== undefined) {
@@ -41,7 +49,7 @@ export class Chains {
       if (data.length > MAX_DATA) return status(Sw.WrongLength);
       whole = { ...command, data, extended: command.extended || data.length > MAX_SHORT_DATA };
     }
-    if (!chained) return this.#send(run(whole), command);
+    if (!chained || chaining === "own") return this.#send(run(whole), command, channel);
     this.#incoming = whole;
     return status(Sw.Ok);
   }
@@ -52,12 +60,12 @@ export class Chains {
     return status(sw);
   }
 
-  #send(response: Response, { cla, le, extended }: Command): Response {
+  #send(response: Response, { le, extended }: Command, channel: number): Response {
     // Many hosts leave Le out and still expect data, and Java Cards give it.
     const limit = le ?? (extended ? MAX_LE : MAX_SHORT_LE);
     if (response.data.length <= limit) return response;
     const rest = { data: response.data.slice(limit), sw: response.sw };
-    this.#outgoing = { rest, channel: parseClass(cla).channel };
+    this.#outgoing = { rest, channel };
     const announced = rest.data.length < MAX_SHORT_LE ? rest.data.length : 0;
     return { data: response.data.subarray(0, limit), sw: Sw.BytesRemaining + announced };
   }

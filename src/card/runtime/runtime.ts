@@ -6,12 +6,17 @@ import { type Command, tryParseCommand } from "../../apdu/command.ts";
 import { type Response, status } from "../../apdu/response.ts";
 import { StatusError, Sw } from "../../apdu/status.ts";
 import { equal, startsWith } from "../../platform/bytes.ts";
-import { type AppletManager, contextOf, type Instance } from "./applet-manager.ts";
+import type { Selection } from "../../vm/card-port.ts";
 import { toResponse } from "../parts/applet.ts";
+import type { AppletManager } from "./applet-manager.ts";
 import { Chains } from "./chains.ts";
+import { contextOf, type Instance } from "./instance.ts";
 import type { Application } from "./registry.ts";
 
 const LOGICAL_CHANNELS = 4;
+
+/** The first proprietary class that GlobalPlatform gives to channels 4 to 19. */
+const FURTHER_PROPRIETARY = 0xc0;
 
 /** P1 of MANAGE CHANNEL. */
 const OPEN = 0x00;
@@ -21,13 +26,13 @@ const NEXT = 0x02;
 
 export class Runtime {
   readonly #applets: AppletManager;
-  readonly #onFault: (error: unknown) => void;
   readonly #channels: Map<number, Instance | undefined>;
   #chains = new Chains();
+  /** A default applet in bytecode. It is selected with the first command, once it can run. */
+  #waiting: Application | undefined;
 
-  constructor(applets: AppletManager, onFault: (error: unknown) => void) {
+  constructor(applets: AppletManager) {
     this.#applets = applets;
-    this.#onFault = onFault;
     this.#channels = applets.channels;
   }
 
@@ -39,16 +44,24 @@ export class Runtime {
     const { applications, cardResetHolder } = this.#applets.registry;
     const selectable = cardResetHolder?.lifeCycle[0] !== LifeCycle.Installed;
     const first = selectable ? cardResetHolder : applications[0];
-    if (first !== undefined) this.#activate(0, first);
+    this.#waiting = first && this.#applets.java.hasApplet(first.aid) ? first : undefined;
+    if (first !== undefined && this.#waiting === undefined) this.#activate(0, 0, first);
   }
 
   process(apdu: Uint8Array): Response {
-    const command = tryParseCommand(apdu);
+    if (this.#waiting !== undefined) this.#activate(0, 0, this.#waiting);
+    this.#waiting = undefined;
+    const basic = this.#channels.get(0);
+    const command = tryParseCommand(basic?.mend?.(apdu) ?? apdu);
     if (command === undefined) return this.#chains.interrupt(Sw.WrongLength);
-    if (!isValidClass(command.cla)) return this.#chains.interrupt(Sw.ClassNotSupported);
-    const { channel } = parseClass(command.cla);
-    const longCommands = this.#channels.get(channel)?.definition.longCommands ?? false;
-    return this.#chains.process(command, longCommands, (whole) => {
+    const { cla } = command;
+    // 4.3: on a card of four channels these classes name none, and a Java applet gets to see them.
+    const unchannelled =
+      basic?.chaining === "own" && (!isValidClass(cla) || cla >= FURTHER_PROPRIETARY);
+    if (!unchannelled && !isValidClass(cla)) return this.#chains.interrupt(Sw.ClassNotSupported);
+    const channel = unchannelled ? 0 : parseClass(cla).channel;
+    const chaining = this.#channels.get(channel)?.chaining ?? "refused";
+    return this.#chains.process(command, channel, chaining, (whole) => {
       try {
         return this.#dispatch(whole, channel);
       } catch (error) {
@@ -58,23 +71,21 @@ export class Runtime {
   }
 
   #dispatch(command: Command, channel: number): Response {
-    const { proprietary, secureMessaging } = parseClass(command.cla);
-    if (!proprietary && command.ins === IsoIns.ManageChannel) {
+    const { proprietary, secureMessaging, chained } = parseClass(command.cla);
+    const forRuntime = !proprietary && !chained && isValidClass(command.cla);
+    if (forRuntime && command.ins === IsoIns.ManageChannel) {
       if (secureMessaging) return status(Sw.SecureMessagingNotSupported);
       return this.#manageChannel(command, channel);
     }
     if (channel >= LOGICAL_CHANNELS) return status(Sw.ChannelNotSupported);
-    if (!proprietary && !secureMessaging && isAppletSelect(command)) {
+    if (forRuntime && !secureMessaging && isAppletSelect(command)) {
       // 4.5.2: SELECT opens a closed channel, and goes to the active applet if no AID matches.
       if (!this.#channels.has(channel)) this.#channels.set(channel, undefined);
       const candidate = this.#findCandidate(command, channel);
-      if (candidate !== undefined) return this.#activate(channel, candidate);
+      if (candidate !== undefined) return this.#activate(channel, channel, candidate)(command);
     }
     if (!this.#channels.has(channel)) return status(Sw.ChannelNotSupported);
-    const active = this.#channels.get(channel);
-    if (active === undefined) return status(Sw.SelectionFailed);
-    if (command.extended && active.definition.longCommands !== true) return status(Sw.WrongLength);
-    return checked(toResponse(active.applet.process(command)));
+    return this.#channels.get(channel)?.process(command, channel) ?? status(Sw.SelectionFailed);
   }
 
   /** A whole AID wins; otherwise the first, or next, that starts with the given bytes. */
@@ -89,41 +100,44 @@ export class Runtime {
     return all.slice(current + 1).find(partial);
   }
 
-  #activate(channel: number, application: Application): Response {
+  /** Gives what answers the command that asked for it. */
+  #activate(
+    channel: number,
+    origin: number,
+    application: Application,
+  ): (select: Command) => Response {
     const context = contextOf(application);
-    const multiSelectable = this.#applets.definitionOf(application.module)?.multiSelectable;
-    if (multiSelectable !== true && this.#isActive(context, channel)) {
-      return status(Sw.ConditionsNotSatisfied);
+    if (this.#applets.isActive(context, channel) && !this.#applets.isMultiSelectable(application)) {
+      return () => status(Sw.ConditionsNotSatisfied);
     }
-    this.#deactivate(channel);
+    const leaving = this.#channels.get(channel);
+    const reselecting = leaving !== undefined && equal(leaving.aid, application.aid);
+    const selection = { channel, origin, reselecting };
+    this.#deactivate(selection);
     try {
       const instance = this.#applets.instanceOf(application);
-      if (instance === undefined) return status(Sw.SelectionFailed);
-      const response = checked(toResponse(instance.applet.select?.(channel)));
+      if (instance === undefined) return () => status(Sw.SelectionFailed);
+      const answer = instance.select(selection);
       this.#channels.set(channel, instance);
-      return response;
+      return answer;
     } catch (error) {
       this.#statusOf(error);
-      if (!this.#isActive(context, channel)) this.#applets.clearOnDeselect(context);
-      return status(Sw.SelectionFailed);
+      this.#applets.clearUnlessActive(context);
+      return () => status(Sw.SelectionFailed);
     }
   }
 
-  #deactivate(channel: number): void {
-    const active = this.#channels.get(channel);
+  #deactivate(selection: Selection): void {
+    const active = this.#channels.get(selection.channel);
     if (active === undefined) return;
-    this.#channels.set(channel, undefined);
+    this.#channels.set(selection.channel, undefined);
     try {
-      active.applet.deselect?.(channel);
+      active.deselect(selection);
     } catch (error) {
       // 4.6: an applet cannot stop its deselection.
       this.#statusOf(error);
     }
-    if (!this.#isActive(active.context, channel)) this.#applets.clearOnDeselect(active.context);
-  }
-
-  #isActive(context: string, exceptOn: number): boolean {
-    return [...this.#channels].some(([n, active]) => n !== exceptOn && active?.context === context);
+    this.#applets.clearUnlessActive(active.context);
   }
 
   /** 4.5.1 and 4.6.1. */
@@ -132,10 +146,11 @@ export class Runtime {
     if ((p1 !== OPEN && p1 !== CLOSE) || p2 > MAX_CHANNEL) return status(Sw.FunctionNotSupported);
     if (!this.#channels.has(origin)) return status(Sw.ChannelNotSupported);
     if (data.length > 0) return status(Sw.WrongLength);
-    return p1 === OPEN ? this.#open(command, origin) : this.#close(p2);
+    return p1 === OPEN ? this.#open(command, origin) : this.#close(p2, origin);
   }
 
-  #open({ p2, le }: Command, origin: number): Response {
+  #open(command: Command, origin: number): Response {
+    const { p2, le } = command;
     let channel = p2;
     if (p2 === 0) {
       if (le !== 1) return status(Sw.WrongLe + 1);
@@ -150,19 +165,19 @@ export class Runtime {
     const candidate = applications.find(({ aid }) => wanted !== undefined && equal(aid, wanted));
     this.#channels.set(channel, undefined);
     if (candidate !== undefined) {
-      const refusal = this.#activate(channel, candidate);
+      const answer = this.#activate(channel, origin, candidate);
       if (this.#channels.get(channel) === undefined) {
         this.#channels.delete(channel);
-        return refusal;
+        return answer(command);
       }
     }
     return toResponse(p2 === 0 ? Uint8Array.of(channel) : undefined);
   }
 
-  #close(channel: number): Response {
+  #close(channel: number, origin: number): Response {
     if (channel === 0) return status(Sw.FunctionNotSupported);
     if (!this.#channels.has(channel)) return status(Sw.Warning);
-    this.#deactivate(channel);
+    this.#deactivate({ channel, origin, reselecting: false });
     this.#channels.delete(channel);
     return status(Sw.Ok);
   }
@@ -170,7 +185,7 @@ export class Runtime {
   /** The status word for what an applet threw. A bug is also reported to the card's owner. */
   #statusOf(error: unknown): number {
     if (error instanceof StatusError) return error.sw;
-    if (this.#applets.memory.powered) this.#onFault(error);
+    this.#applets.report(error);
     return Sw.Unknown;
   }
 }
@@ -178,10 +193,4 @@ export class Runtime {
 /** P2 may ask for the first or the next occurrence, and for any kind of file control data. */
 function isAppletSelect({ ins, p1, p2, data }: Command): boolean {
   return ins === IsoIns.Select && p1 === SELECT_BY_NAME && (p2 & 0xe1) === 0 && data.length <= 16;
-}
-
-function checked(response: Response): Response {
-  if (response.data instanceof Uint8Array && response.sw === (response.sw & 0xffff))
-    return response;
-  throw new TypeError("an applet must answer at once, with a Uint8Array, { data, sw } or nothing");
 }

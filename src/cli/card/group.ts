@@ -10,10 +10,14 @@ import { runBatch } from "../terminal/batch.ts";
 import { untilStopped } from "../terminal/cleanup.ts";
 import type { Invocation } from "../invocation.ts";
 import { table, usageError } from "../terminal/output.ts";
+import { parseCount } from "../arguments/options.ts";
 import { readerSelector } from "../arguments/reader-name.ts";
 
 interface NewOptions extends Pick<SecurityDomainOptions, "mode" | "challenge"> {
   seed?: string;
+  empty?: true;
+  capacity?: number;
+  ram?: number;
 }
 
 interface ServeFlags {
@@ -27,6 +31,9 @@ export function register(group: Command, cli: Invocation): void {
     .command("new")
     .description("make blank simulated cards; an existing file is never overwritten")
     .argument("<file...>")
+    .option("--empty", "with only the security domain, for applets of your own")
+    .option("--capacity <bytes>", "of persistent memory (default: 131072)", parseCount)
+    .option("--ram <bytes>", "of transient memory (default: 8192)", parseCount)
     .option("--seed <text>", "repeatable randomness, for tests only: its secrets can be guessed")
     .addOption(new Option("--mode <mode>", "of the security domain's SCP03").choices(["s8", "s16"]))
     .addOption(
@@ -51,17 +58,18 @@ export function register(group: Command, cli: Invocation): void {
 }
 
 function newCards(cli: Invocation, files: string[], options: NewOptions): Promise<void> {
-  const { seed, ...securityDomain } = options;
+  const { seed, empty, capacity, ram, ...securityDomain } = options;
   if (seed !== undefined && files.length > 1) {
     throw usageError("one seed would give these cards the same secrets", "Give each its own seed.");
   }
+  const state = empty ? "empty" : "blank";
   return runBatch(cli.output, files, {
     label: "Making cards",
     run(file) {
-      createCardFile(file, { seed, securityDomain });
-      return { state: "blank" };
+      createCardFile(file, { seed, empty, capacity, ram, securityDomain });
+      return { state };
     },
-    describe: (file) => `${file}: made, blank`,
+    describe: (file) => `${file}: made, ${state}`,
   });
 }
 
@@ -110,6 +118,6 @@ async function serve(cli: Invocation, file: string, flags: ServeFlags): Promise<
   const onState = (state: keyof typeof notes): void => cli.output.note(...notes[state]);
   const plugIn = (card: ResettableCard): Promise<void> =>
     untilStopped((signal) => serveCard(card, { port, protocol, signal, onState }));
-  await cli.withCard(file, plugIn, { userPresence: flags.presence });
+  await cli.withCard(file, plugIn, { userPresence: flags.presence, protocol });
   cli.output.result({ card: file, port, protocol }, [`${file}: pulled`]);
 }

@@ -1,10 +1,11 @@
 import { Sw } from "../../apdu/status.ts";
-import { type CapFile, MAX_CAP_SIZE, parseCapFile } from "../../cap/archive.ts";
+import type { CapFile } from "../../cap/archive.ts";
+import { explainLoadRefusal, readCapFile } from "../../host/clients/install-cap.ts";
 import type { RegistryEntry } from "../../host/clients/security-domain-status.ts";
 import type { SecurityDomain } from "../../host/clients/security-domain.ts";
 import { equal, fromHex, toHex } from "../../platform/bytes.ts";
 import { CardletError } from "../../platform/errors.ts";
-import { readBytes, readText } from "../../platform/files.ts";
+import { readText } from "../../platform/files.ts";
 import type { Invocation } from "../invocation.ts";
 import { type Output, usageError } from "../terminal/output.ts";
 import { Progress } from "../terminal/progress.ts";
@@ -28,7 +29,7 @@ export async function install(
   flags: InstallFlags,
 ): Promise<void> {
   const { output } = cli;
-  const cap = path === undefined ? undefined : parseCapFile(readBytes(path, MAX_CAP_SIZE), path);
+  const cap = path === undefined ? undefined : readCapFile(path);
   const applets = chooseApplets(cap, flags);
   const parameters = flags.paramsFile === undefined ? undefined : readParameters(flags.paramsFile);
   const instances = applets.map((applet) => flags.instance ?? applet);
@@ -37,7 +38,7 @@ export async function install(
     const registry = await domain.list();
     const packageAid = cap?.aid ?? packageOffering(registry, flags.applet);
     const deleted = await makeRoom(domain, obstacles(registry, cap, instances), flags, output);
-    if (cap) await load(domain, cap, output);
+    if (cap) await load(domain, cap, registry, output);
     for (const applet of applets) {
       const { instance = applet } = flags;
       await domain
@@ -145,13 +146,17 @@ async function makeRoom(
   return entries.map(({ aid }) => toHex(aid));
 }
 
-async function load(domain: SecurityDomain, cap: CapFile, output: Output): Promise<void> {
+async function load(
+  domain: SecurityDomain,
+  cap: CapFile,
+  registry: readonly RegistryEntry[],
+  output: Output,
+): Promise<void> {
   const progress = new Progress(output.streams.stderr, "Loading");
-  const unlinked = "The card may lack a package that this one imports, or its Java Card version.";
   try {
     await domain.load(cap, (done, total) => progress.show(done, total));
   } catch (error) {
-    throw explained(error, { [Sw.OutOfMemory]: FULL, [Sw.WrongData]: unlinked });
+    throw explained(explainLoadRefusal(error, cap, registry), { [Sw.OutOfMemory]: FULL });
   } finally {
     progress.clear();
   }
@@ -160,9 +165,10 @@ async function load(domain: SecurityDomain, cap: CapFile, output: Output): Promi
 
 function explainRefusal(error: unknown, applet: Uint8Array, cap: CapFile | undefined): unknown {
   const hints = {
-    [Sw.FunctionNotSupported]: `The card cannot run applet ${toHex(applet)}. A simulated card runs no bytecode: it installs only applets that have a TypeScript implementation.`,
+    [Sw.FunctionNotSupported]: `The card has no code for applet ${toHex(applet)}. A simulated card needs its bytecode, or an applet in TypeScript with that AID.`,
     [Sw.WrongData]: "The applet may need other install parameters (--params-file).",
     [Sw.OutOfMemory]: FULL,
+    [Sw.Unknown]: "Its install method threw an exception.",
   };
   return explained(error, hints, cap && `Package ${toHex(cap.aid)} stays loaded.`);
 }

@@ -90,7 +90,7 @@ test("a new card never overwrites a file", () => {
 test.each([
   ["an altered", "damaged-file", V1.replace("40414243", "40414244")],
   ["a cut", "damaged-file", V1.slice(0, 200)],
-  ["a newer", "newer-format", V1.replace('"version": 1', '"version": 2')],
+  ["a newer", "newer-format", V1.replace('"version": 1', '"version": 3')],
   ["an empty", "not-a-card-file", ""],
   ["a foreign", "not-a-card-file", "{}"],
 ])("%s file is refused by name as %s, and left untouched", (_, code, text) => {

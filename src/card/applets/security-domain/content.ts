@@ -1,4 +1,5 @@
 // Card content management: INSTALL, LOAD and DELETE (GlobalPlatform 11.5, 11.6 and 11.2).
+import { parseClass } from "../../../apdu/class-byte.ts";
 import { isAid } from "../../../apdu/command-sets/iso.ts";
 import {
   APPLET_PARAMETERS_TAG,
@@ -14,9 +15,8 @@ import {
 import type { Command } from "../../../apdu/command.ts";
 import { StatusError, Sw } from "../../../apdu/status.ts";
 import { findTlv, tryParseTlv } from "../../../apdu/tlv.ts";
-import { concat, equal, NO_BYTES, toHex } from "../../../platform/bytes.ts";
+import { concat, equal, NO_BYTES } from "../../../platform/bytes.ts";
 import type { AppletManager } from "../../runtime/applet-manager.ts";
-import type { PersistentMemory } from "../../parts/applet.ts";
 import { ensure } from "../../parts/command-table.ts";
 import { Fields } from "../../parts/fields.ts";
 import { hasCardReset, type Registry } from "../../runtime/registry.ts";
@@ -30,17 +30,14 @@ const CARD_RESET = Uint8Array.of(CARD_RESET_PRIVILEGE, 0, 0);
 export class ContentManager {
   readonly #applets: AppletManager;
   readonly #registry: Registry;
-  /** Loaded code is kept only so that it takes up room, as it does on a real card. */
-  readonly #code: PersistentMemory;
   #loading: { aid: Uint8Array; blocks: number; bytes: Uint8Array } | undefined;
 
   constructor(applets: AppletManager) {
     this.#applets = applets;
     this.#registry = applets.registry;
-    this.#code = applets.memory.area("code");
   }
 
-  install({ p1, p2, data }: Command): Uint8Array {
+  install({ cla, p1, p2, data }: Command): Uint8Array {
     ensure(p2 === 0, Sw.WrongP1P2);
     const fields = new Fields(data);
     switch (p1) {
@@ -48,10 +45,10 @@ export class ContentManager {
         this.#beginLoad(fields);
         break;
       case InstallFor.Install:
-        this.#instantiate(fields, LifeCycle.Installed);
+        this.#instantiate(fields, LifeCycle.Installed, parseClass(cla).channel);
         break;
       case InstallFor.Install | InstallFor.MakeSelectable:
-        this.#instantiate(fields, LifeCycle.Selectable);
+        this.#instantiate(fields, LifeCycle.Selectable, parseClass(cla).channel);
         break;
       case InstallFor.MakeSelectable:
         this.#makeSelectable(fields);
@@ -78,20 +75,17 @@ export class ContentManager {
     this.#loading = undefined;
   }
 
-  delete({ p1, p2, data }: Command): Uint8Array {
+  delete({ cla, p1, p2, data }: Command): Uint8Array {
     ensure(p1 === 0 && (p2 === 0 || p2 === DELETE_RELATED), Sw.WrongP1P2);
     const aid = findTlv(tryParseTlv(data) ?? [], RegistryTag.Aid);
     ensure(aid !== undefined && isAid(aid), Sw.WrongData);
     ensure(this.#registry.has(aid), Sw.DataNotFound);
-    const { applications, loadFiles } = this.#registry;
+    const { applications } = this.#registry;
     const related = applications.filter(({ loadFile }) => equal(loadFile, aid));
     ensure(related.length === 0 || p2 === DELETE_RELATED, Sw.ConditionsNotSatisfied);
     // The security domain is active, so it cannot delete itself.
-    this.#applets.memory.transaction(() => {
-      this.#applets.uninstall([...related, ...applications.filter((app) => equal(app.aid, aid))]);
-      this.#registry.loadFiles = loadFiles.filter((file) => !equal(file.aid, aid));
-      this.#code.write(toHex(aid), NO_BYTES);
-    });
+    const doomed = [...related, ...applications.filter((app) => equal(app.aid, aid))];
+    this.#applets.delete(doomed, aid, parseClass(cla).channel);
     return NO_RECEIPT;
   }
 
@@ -102,6 +96,7 @@ export class ContentManager {
     ensure(isAid(aid), Sw.WrongData);
     ensure(domain.length === 0 || equal(domain, SECURITY_DOMAIN_AID), Sw.DataNotFound);
     ensure(!this.#registry.has(aid), Sw.ConditionsNotSatisfied);
+    this.#applets.java.expectCode();
     this.#loading = { aid, blocks: 0, bytes: NO_BYTES };
   }
 
@@ -111,13 +106,10 @@ export class ContentManager {
     const file = readLoadFile(code);
     ensure(equal(file.aid, aid), Sw.WrongData);
     ensure(!this.#registry.has(aid), Sw.ConditionsNotSatisfied);
-    this.#code.transaction(() => {
-      this.#code.write(toHex(aid), code);
-      this.#registry.loadFiles = [...this.#registry.loadFiles, file];
-    });
+    this.#applets.load(file, code);
   }
 
-  #instantiate(fields: Fields, state: number): void {
+  #instantiate(fields: Fields, state: number, channel: number): void {
     const [loadFile, module, aid] = [fields.lv(), fields.lv(), fields.lv()];
     const privileges = readPrivileges(fields);
     const parameters = findTlv(tryParseTlv(fields.berLv()) ?? [], APPLET_PARAMETERS_TAG);
@@ -131,7 +123,7 @@ export class ContentManager {
     // A second security domain would have keys of the installer's choice over the same registry.
     ensure(!equal(module, SECURITY_DOMAIN_AID), Sw.FunctionNotSupported);
     const lifeCycle = Uint8Array.of(state);
-    this.#applets.install({ aid, module, loadFile, privileges, lifeCycle }, parameters);
+    this.#applets.install({ aid, module, loadFile, privileges, lifeCycle }, parameters, channel);
   }
 
   #makeSelectable(fields: Fields): void {

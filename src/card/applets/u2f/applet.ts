@@ -24,6 +24,7 @@ import { concat, readUint, uint } from "../../../platform/bytes.ts";
 import type { AppletContext, AppletDefinition } from "../../parts/applet.ts";
 import { type CommandRule, dispatch, ensure } from "../../parts/command-table.ts";
 import { ATTESTATION_CERTIFICATE, attestationKey } from "./attestation.ts";
+import { dropZeroLc } from "./legacy-length.ts";
 
 /** The names of its persistent values. */
 const WRAPPING_KEY = "wrapping-key";
@@ -38,6 +39,7 @@ export const u2fApplet: AppletDefinition = {
   aid: U2F_AID,
   packageAid: U2F_PACKAGE_AID,
   longCommands: true,
+  mend: dropZeroLc,
 
   install({ memory, random }, parameters) {
     ensure(parameters.length === 0 || parameters.length === COUNTER_LENGTH, Sw.WrongData);

@@ -1,0 +1,68 @@
+// One call from the runtime into an applet, and what is tidied after it.
+import { hexNumber } from "../platform/bytes.ts";
+import { CardletError } from "../platform/errors.ts";
+import { reasonName } from "./exceptions.ts";
+import { describeOwner, type HeapObject } from "./heap/object.ts";
+import { reachableFrom } from "./heap/reachability.ts";
+import { type Activity, type Machine, MAX_WORK } from "./machine.ts";
+
+/** How an applet's method ended, if it did not simply return. */
+export interface Failure {
+  /** The reason of an ISOException, which is an answer and no fault. */
+  readonly sw: number | undefined;
+  /** The name of the exception's class, and of its reason if that has one. */
+  readonly exception: string;
+  explain(): CardletError;
+}
+
+export function activate(vm: Machine, activity: Activity, work: () => void): Failure | undefined {
+  const { heap } = vm;
+  vm.activity = activity;
+  vm.fuel = MAX_WORK;
+  heap.select(activity.applet.context);
+  let failure: Failure | undefined;
+  try {
+    work();
+    // 7.6.2: the runtime aborts it, and goes on as after an exception.
+    if (heap.inTransaction) failure = fault(activity, "", "returned with a transaction still open");
+  } catch (error) {
+    failure = uncaught(vm, vm.caught(error));
+  } finally {
+    if (heap.inTransaction) heap.abort();
+    heap.release();
+    vm.buffer.data.fill(0);
+  }
+  if (vm.deletionRequested) deleteUnreachable(vm);
+  return failure;
+}
+
+/** Every object that is left can be reached from an applet or a static field. */
+export function deleteUnreachable(vm: Machine): void {
+  vm.deletionRequested = false;
+  const reachable = reachableFrom(roots(vm));
+  vm.heap.delete([...vm.heap.objects].filter((object) => !reachable.has(object)));
+}
+
+export function roots({ applets, statics }: Machine): HeapObject[] {
+  return [...statics.filter((fields) => fields !== undefined), ...applets.values()];
+}
+
+function uncaught(vm: Machine, thrown: HeapObject): Failure {
+  const { type } = thrown;
+  const isA = (name: string): boolean => type.isA(vm.program.type(name));
+  const reason = thrown.get(0) & 0xffff;
+  let exception = type.name;
+  if (isA("CardRuntimeException") || isA("CardException")) {
+    const name = reasonName(type.name, reason);
+    exception += name === undefined ? ` with reason ${hexNumber(reason, 4)}` : `.${name}`;
+  }
+  const detail = vm.thrownDetail === "" ? "" : `: ${vm.thrownDetail}`;
+  const sw = isA("ISOException") ? reason : undefined;
+  return { ...fault(vm.activity, exception, `threw ${exception}${detail}`), sw };
+}
+
+function fault({ applet }: Activity, exception: string, what: string): Failure {
+  const explain = (): CardletError =>
+    new CardletError("applet-exception", `${describeOwner(applet)} ${what}`);
+  return { sw: undefined, exception, explain };
+}

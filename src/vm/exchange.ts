@@ -1,0 +1,161 @@
+// One command as an applet sees it: the state behind javacard.framework.APDU.
+import type { Command } from "../apdu/command.ts";
+import { concat } from "../platform/bytes.ts";
+import { reasons } from "./exceptions.ts";
+
+/** A header, 255 bytes of data and Le, as on most cards. Longer data comes in pieces. */
+export const BUFFER_SIZE = 261;
+/** The most that a short can count. */
+export const MAX_EXTENDED = 0x7fff;
+const MAX_SHORT = 256;
+
+/** Under T=1, the default IFSC of ISO/IEC 7816-3, and the IFSD that PC/SC readers ask for. */
+export const BLOCK_SIZES = { t0: { in: 1, out: 258 }, t1: { in: 32, out: 254 } };
+
+export const APDUException = reasons("APDUException", {
+  ILLEGAL_USE: 1,
+  BUFFER_BOUNDS: 2,
+  BAD_LENGTH: 3,
+  IO_ERROR: 4,
+  NO_T0_GETRESPONSE: 0xaa,
+  T1_IFD_ABORT: 0xab,
+  NO_T0_REISSUE: 0xac,
+});
+
+const State = {
+  ErrorIo: -3,
+  Initial: 0,
+  PartialIncoming: 1,
+  FullIncoming: 2,
+  Outgoing: 3,
+  OutgoingLengthKnown: 4,
+  PartialOutgoing: 5,
+  FullOutgoing: 6,
+} as const;
+
+export class Exchange {
+  readonly command: Command;
+  state: (typeof State)[keyof typeof State] = State.Initial;
+  readonly #buffer: Int8Array;
+  readonly #protocol: "t0" | "t1";
+  readonly #extendedLength: boolean;
+  readonly #sent: Uint8Array[] = [];
+  #received = 0;
+  #toSend = 0;
+  #noChaining = false;
+  #sealed = false;
+
+  /** Puts the header, and nothing more, into `buffer`. `extendedLength` is the applet's. */
+  constructor(command: Command, buffer: Int8Array, protocol: "t0" | "t1", extendedLength: boolean) {
+    this.command = command;
+    this.#buffer = buffer;
+    this.#protocol = protocol;
+    this.#extendedLength = extendedLength;
+    const { cla, ins, p1, p2, data, le = 0, extended } = command;
+    const length = data.length > 0 ? data.length : le;
+    buffer.set(extended ? [cla, ins, p1, p2, 0, length >> 8, length] : [cla, ins, p1, p2, length]);
+  }
+
+  get response(): Uint8Array {
+    return concat(...this.#sent);
+  }
+
+  get incomingLength(): number {
+    this.#ensureIncoming();
+    return this.command.data.length;
+  }
+
+  get dataOffset(): number {
+    this.#ensureIncoming();
+    return this.command.extended ? 7 : 5;
+  }
+
+  setIncomingAndReceive(): number {
+    this.#ensure(this.state === State.Initial);
+    const { data, le = 0 } = this.command;
+    // T=0 has one length byte. Taken for Lc, an Le makes the card wait for data that never comes.
+    if (this.#protocol === "t0" && data.length === 0 && le % MAX_SHORT !== 0) {
+      this.state = State.ErrorIo;
+      throw APDUException.IO_ERROR.because("under T=0, it asked for data of a command without any");
+    }
+    this.state = State.PartialIncoming;
+    return this.receive(this.dataOffset);
+  }
+
+  receive(offset: number): number {
+    this.#ensureIncoming();
+    const { data } = this.command;
+    const [left, room] = [data.length - this.#received, this.#buffer.length - offset];
+    if (offset < 0 || room < Math.min(left, BLOCK_SIZES[this.#protocol].in)) {
+      throw APDUException.BUFFER_BOUNDS;
+    }
+    const count = Math.min(left, room);
+    for (let i = 0; i < count; i++) this.#buffer[offset + i] = data[this.#received++] ?? 0;
+    this.state = count === left ? State.FullIncoming : State.PartialIncoming;
+    return count;
+  }
+
+  /** Gives Ne. */
+  setOutgoing(noChaining: boolean): number {
+    this.#ensure(this.state < State.Outgoing);
+    const wasIncoming = this.state !== State.Initial;
+    this.state = State.Outgoing;
+    this.#noChaining = noChaining;
+    const { data, le, extended } = this.command;
+    if (this.#protocol === "t0" && data.length > 0) {
+      // The Le of case 4 never arrives, and without a receive the card takes Lc for it.
+      if (!wasIncoming) return data.length;
+      return this.#extendedLength && !noChaining ? MAX_EXTENDED : MAX_SHORT;
+    }
+    // Many hosts leave Le out and still expect data.
+    return Math.min(le ?? (extended ? MAX_EXTENDED : MAX_SHORT), MAX_EXTENDED);
+  }
+
+  setOutgoingLength(length: number): void {
+    this.#ensure(this.state === State.Outgoing);
+    let most = this.#extendedLength ? MAX_EXTENDED : MAX_SHORT;
+    // A single block also holds the status word.
+    if (this.#noChaining) most = BLOCK_SIZES[this.#protocol].out - 2;
+    if (length < 0 || length > most) throw APDUException.BAD_LENGTH;
+    this.state = State.OutgoingLengthKnown;
+    this.#toSend = length;
+  }
+
+  sendBuffer(offset: number, length: number): void {
+    if (offset < 0 || length < 0 || offset + length > this.#buffer.length) {
+      this.#ensure(this.state >= State.OutgoingLengthKnown);
+      throw APDUException.BUFFER_BOUNDS;
+    }
+    this.send(this.#buffer.slice(offset, offset + length));
+  }
+
+  send(bytes: ArrayLike<number>): void {
+    const { length } = bytes;
+    this.#ensure(
+      this.state >= State.OutgoingLengthKnown && !this.#sealed && length <= this.#toSend,
+    );
+    if (length > 0) this.#sent.push(new Uint8Array(bytes));
+    this.#toSend -= length;
+    this.state = this.#toSend === 0 ? State.FullOutgoing : State.PartialOutgoing;
+  }
+
+  setOutgoingAndSend(offset: number, length: number): void {
+    this.setOutgoing(false);
+    this.setOutgoingLength(length);
+    this.sendBuffer(offset, length);
+    this.#sealed = true;
+  }
+
+  waitExtension(): void {
+    this.#ensure(!this.#noChaining);
+  }
+
+  #ensureIncoming(): void {
+    this.#ensure(this.state === State.PartialIncoming || this.state === State.FullIncoming);
+  }
+
+  #ensure(allowed: boolean): void {
+    if (this.state === State.ErrorIo) throw APDUException.IO_ERROR;
+    if (!allowed) throw APDUException.ILLEGAL_USE;
+  }
+}

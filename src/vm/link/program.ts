@@ -1,0 +1,136 @@
+// The code on a card, translated as it is called. Loading or deleting a package makes a new
+// program, so what a translation learned from the classes on the card stays true.
+import { CardletError } from "../../platform/errors.ts";
+import { badBytecode } from "../exceptions.ts";
+import { checkCall } from "../firewall.ts";
+import { type HeapObject, RUNTIME } from "../heap/object.ts";
+import type { CardCode, Machine } from "../machine.ts";
+import { flowOf } from "../translate/decode.ts";
+import type { Calls, Selector, Signature } from "../translate/emitter.ts";
+import { translate } from "../translate/translate.ts";
+import type { Api } from "./api.ts";
+import {
+  type BytecodeMethod,
+  type CapPackage,
+  type Code,
+  type JavaType,
+  type Method,
+  type NativeMethod,
+  type Result,
+  Shape,
+  wordsOf,
+} from "./types.ts";
+
+/** Sound code calls a method with one list of kinds. A bad caller must not spoil it for the others. */
+const MAX_TRANSLATIONS = 4;
+
+export class Program implements CardCode, Calls {
+  readonly api: Api;
+  readonly packages: readonly CapPackage[];
+  readonly #translations = new Map<BytecodeMethod, Map<string, Code>>();
+
+  constructor(api: Api, packages: readonly CapPackage[]) {
+    this.api = api;
+    this.packages = packages;
+  }
+
+  type(name: string): JavaType {
+    const type = this.api.types.get(name);
+    if (type === undefined) throw new Error(`the API has no class ${name}`);
+    return type;
+  }
+
+  code(method: Method | undefined, parameters: string, result: Result): Code {
+    if (method === undefined) throw badBytecode("a class lacks a method that was called");
+    const actual = signatureOf(method).result;
+    if (actual !== result && actual !== "never") {
+      throw badBytecode(`${method.name} returns another kind of value than its caller takes`);
+    }
+    return method.native ? nativeCode(method, parameters) : this.#translated(method, parameters);
+  }
+
+  /**
+   * An abstract method, or one that only throws, has no instruction that tells its result. Any
+   * implementation on the card that returns does, and if there is none, the call cannot return.
+   */
+  signatureOf(callee: Method | Selector): Signature | undefined {
+    if ("native" in callee) return signatureOf(callee);
+    let known: Signature | undefined;
+    const types = this.packages.flatMap(({ types }) => [...types.values()]);
+    for (const type of [callee.type, ...types.filter((type) => type.isA(callee.type))]) {
+      const method = type.isInterface ? type.methods.get(callee.token) : resolve(type, callee);
+      if (method === undefined) continue;
+      known = signatureOf(method);
+      if (known.result !== "never") break;
+    }
+    return known;
+  }
+
+  site(callee: Method | Selector, parameters: string, result: Result): { code: Code } {
+    const link = (method?: Method): Code => this.code(method, parameters, result);
+    if (!("native" in callee)) return new DispatchSite(callee, link);
+    const site: { code: Code } = { code: (...values) => (site.code = link(callee))(...values) };
+    return site;
+  }
+
+  #translated(method: BytecodeMethod, parameters: string): Code {
+    const known = this.#translations.get(method) ?? new Map<string, Code>();
+    let code = known.get(parameters);
+    if (code === undefined) {
+      if (known.size === MAX_TRANSLATIONS) {
+        throw badBytecode(`${method.name} is called with ever other kinds of arguments`);
+      }
+      code = translate(method, parameters, this);
+      this.#translations.set(method, known.set(parameters, code));
+    }
+    return code;
+  }
+}
+
+/** A virtual or interface call. Translated code uses `code` while the receiver's class is `type`. */
+class DispatchSite {
+  type: JavaType | undefined;
+  code: Code = () => undefined;
+  readonly #selector: Selector;
+  readonly #link: (method?: Method) => Code;
+  readonly #known = new Map<JavaType, Code>();
+
+  constructor(selector: Selector, link: (method?: Method) => Code) {
+    this.#selector = selector;
+    this.#link = link;
+  }
+
+  find(vm: Machine, receiver: HeapObject): Code {
+    const { type, owner } = receiver;
+    if (type === this.type && owner === RUNTIME) return this.code;
+    checkCall(vm, receiver, this.#selector.type);
+    const code = this.#known.get(type) ?? this.#link(resolve(type, this.#selector));
+    this.#known.set(type, code);
+    // An array's owner does not tell whether it is locked.
+    if (type.shape === Shape.Instance) [this.type, this.code] = [type, code];
+    // The API checks what it is given against its caller's context, so that stays active.
+    if (owner === vm.owner || owner === RUNTIME) return code;
+    return (...values) => vm.as(owner, () => code(...values));
+  }
+}
+
+function resolve(actual: JavaType, { type, token }: Selector): Method | undefined {
+  return type.isInterface
+    ? actual.findInterfaceMethod(type, token)
+    : actual.findMethod(token, type.slot);
+}
+
+function signatureOf(method: Method): Signature {
+  if (method.native) return { words: wordsOf(method.parameters), result: method.result };
+  const result = method.isAbstract ? "never" : flowOf(method).result;
+  return { words: method.argumentWords, result };
+}
+
+function nativeCode({ name, code, parameters }: NativeMethod, given: string): Code {
+  if (given !== parameters) throw badBytecode(`${name} was called with the wrong arguments`);
+  if (code === "abstract") throw badBytecode(`${name} is abstract, and was called`);
+  if (code !== "lacking") return code;
+  throw new CardletError("lacking-method", `the applet called ${name}, which the simulator lacks`, {
+    hint: "docs/java-card-api.md lists what it has.",
+  });
+}

@@ -1,0 +1,94 @@
+// Finds a method's instructions by following its control flow. Without the Descriptor component
+// nothing else tells where a method ends, or what it returns.
+import { Reader } from "../../cap/components.ts";
+import type { Handler } from "../../cap/methods.ts";
+import { badBytecode } from "../exceptions.ts";
+import type { BytecodeMethod, Result } from "../link/types.ts";
+import type { Flow, Step } from "./emitter.ts";
+import { instructionFor } from "./instructions.ts";
+
+const flows = new WeakMap<BytecodeMethod, Flow>();
+
+export function flowOf(method: BytecodeMethod): Flow {
+  const flow = flows.get(method) ?? follow(method);
+  flows.set(method, flow);
+  return flow;
+}
+
+function follow(method: BytecodeMethod): Flow {
+  const { start, home } = method;
+  const fail = (cause: string): Error => badBytecode(`${method.name} ${cause}`);
+  const { content } = home.components.read("method");
+  let end = content.length;
+  for (const offset of home.methods.keys())
+    if (offset > method.offset && offset < end) end = offset;
+  const code = new Reader(content.subarray(0, end), () => fail("runs past its end"));
+  const handlers = home.handlers.filter((handler) => handler.start < end && handler.end > start);
+
+  const steps = new Map<number, Step>();
+  const leaders = new Set([start]);
+  let result: Result = "never";
+  // A set's iterator also visits what is added on the way.
+  for (const leader of leaders) {
+    if (leader < start) throw fail("branches to before its start");
+    for (code.offset = leader; !steps.has(code.offset);) {
+      const step = decode(code, handlers, fail);
+      const { returns, stops, name } = step.instruction;
+      steps.set(step.pc, step);
+      for (const target of step.targets) leaders.add(target);
+      for (const { target } of step.handlers) leaders.add(target);
+      if (name === "jsr") leaders.add(step.next);
+      if (returns !== undefined && result !== "never" && returns !== result) {
+        throw fail("returns values of two kinds");
+      }
+      result = returns ?? result;
+      if (stops === true) break;
+    }
+  }
+
+  let reached = start;
+  for (const { pc, next } of [...steps.values()].sort((a, b) => a.pc - b.pc)) {
+    if (pc < reached) throw fail(`branches into the middle of an instruction, at ${pc}`);
+    reached = next;
+  }
+  return { steps, leaders, result, hasHandlers: handlers.length > 0, length: reached - start };
+}
+
+function decode(code: Reader, all: readonly Handler[], fail: (cause: string) => Error): Step {
+  const pc = code.offset;
+  const instruction = instructionFor(code.u1());
+  if (instruction === undefined) throw fail(`has an unknown instruction at ${pc}`);
+  const operands: number[] = [];
+  const targets: number[] = [];
+  const read = (format: string): void => {
+    for (const letter of format) {
+      const value = readOperand(code, letter);
+      if (letter === "j" || letter === "J") targets.push(pc + value);
+      else operands.push(value);
+    }
+  };
+  read(instruction.operands);
+  if (instruction.cases !== undefined) {
+    const { count, format } = instruction.cases(operands);
+    if (count < 0) throw fail(`has a switch with its bounds reversed at ${pc}`);
+    for (let i = 0; i < count; i++) read(format);
+  }
+  const handlers = all.filter(({ start, end }) => pc >= start && pc < end);
+  return { pc, next: code.offset, instruction, operands, targets, handlers };
+}
+
+function readOperand(code: Reader, letter: string): number {
+  switch (letter) {
+    case "u":
+      return code.u1();
+    case "U":
+      return code.u2();
+    case "b":
+    case "j":
+      return (code.u1() << 24) >> 24;
+    case "i":
+      return (code.u2() << 16) | code.u2();
+    default:
+      return (code.u2() << 16) >> 16;
+  }
+}

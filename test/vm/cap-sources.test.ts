@@ -1,0 +1,10 @@
+import { readFileSync } from "node:fs";
+import { unzipSync } from "fflate";
+import { capSources, STAMP } from "../../applet/cap-sources.js";
+
+test.each(capSources())(
+  "the CAP of $package was converted from today's sources; if not, run `npm run build:cap`",
+  ({ output, hash }) => {
+    expect(Buffer.from(unzipSync(readFileSync(output))[STAMP]).toString()).toBe(hash);
+  },
+);
