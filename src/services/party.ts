@@ -9,8 +9,6 @@ import { makePrivateFolder, writeDurably } from "../platform/files.ts";
 import { type Migration, openDatabase, type OpenOptions } from "./database/database.ts";
 import { describeLocation, IN_MEMORY, isLocation, isPostgresUrl } from "./database/location.ts";
 
-export type { Health } from "./health.ts";
-
 export interface PartyOptions {
   /** Its data goes in a folder of its own under this one. Without one, it lives in memory. */
   readonly home?: string | undefined;

@@ -4,7 +4,6 @@ import { Invocation } from "../../src/cli/invocation.ts";
 import {
   addServeOptions,
   serverSettings,
-  serverTls,
   serveUntilStopped,
   trustedCa,
 } from "../../src/cli/arguments/serving.ts";
@@ -28,7 +27,9 @@ const flags = (...args) => addServeOptions(quiet(), 8443).parse(args, { from: "u
 test("a server is on loopback by default, and its flags are checked", async () => {
   expect(flags()).toEqual({ host: "127.0.0.1", port: 8443 });
   expect(() => flags("--port", "65536")).toThrow("0 to 65535");
-  await expect(serverTls(invocation().cli, flags("--tls-key", "a"))).rejects.toThrow("go together");
+  await expect(serverSettings(invocation().cli, flags("--tls-key", "a"))).rejects.toThrow(
+    "go together",
+  );
 });
 
 test("trusted proxies are listed or repeated, checked at once, and reach the server", async () => {
@@ -40,8 +41,8 @@ test("trusted proxies are listed or repeated, checked at once, and reach the ser
 
 test("a client trusts its home's CA, or with --ca that one alone", async () => {
   const [server, other] = [invocation().cli, invocation().cli];
-  const { ca } = await serverTls(server, flags());
-  await serverTls(other, flags());
+  const { ca } = (await serverSettings(server, flags())).tls;
+  await serverSettings(other, flags());
   expect(await trustedCa(server, {})).toContain(ca);
   expect(await trustedCa(other, {})).not.toContain(ca);
   const [first, second] = [server, other].map(({ home }) => homeCaPath(home));

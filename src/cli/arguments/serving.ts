@@ -67,7 +67,7 @@ export async function serverSettings(
   return { host, tls: await serverTls(cli, flags), log: cli.output.streams.stderr, trustedProxies };
 }
 
-export async function serverTls(
+async function serverTls(
   cli: Invocation,
   { host, origin, tlsCert, tlsKey }: HostFlags,
 ): Promise<ServerTls> {

@@ -5,7 +5,7 @@ import { fastify, type FastifyInstance } from "fastify";
 import { type Clock, MINUTE, systemClock } from "../../platform/clock.ts";
 import { CardletError, errorCode } from "../../platform/errors.ts";
 import { MAX_JSON_DEPTH, nestsTooDeep } from "../../platform/json.ts";
-import { type Health, type HealthChecks, healthReporter } from "../health.ts";
+import { type HealthChecks, healthReporter } from "../health.ts";
 import { addChore } from "./chores.ts";
 import { clientOf, proxyTest } from "./client-name.ts";
 import { shareConnections } from "./connections.ts";
@@ -16,7 +16,6 @@ import type { ServerTls } from "./tls.ts";
 import { shareUploads } from "./uploads.ts";
 
 export { type Address, listen, type Listening } from "./listen.ts";
-export { writeLog };
 
 export type App = FastifyInstance<Server>;
 
@@ -57,7 +56,7 @@ const IDLE_TIMEOUT = 60_000;
 
 export function createServer(
   { tls, log, limits: given, trustedProxies = [], clock = systemClock }: ServerSettings,
-  checks: HealthChecks | (() => Promise<Health>) = {},
+  checks: HealthChecks = {},
 ): App {
   const limits = { ...DEFAULT_LIMITS, ...given };
   const { requestTimeout } = limits;
@@ -136,14 +135,11 @@ export function createServer(
     if (!app.server.listening) void reply.header("connection", "close");
     done();
   });
-  const health =
-    typeof checks === "function"
-      ? checks
-      : healthReporter(
-          { certificate: () => renewal.health(), ...checks },
-          limits.healthMaxAge,
-          (check, status) => writeLog(log, { check, health: status }),
-        );
+  const health = healthReporter(
+    { certificate: () => renewal.health(), ...checks },
+    limits.healthMaxAge,
+    (check, status) => writeLog(log, { check, health: status }),
+  );
   app.get("/health", async (_request, reply) => {
     const report = await health();
     return reply.code(report.status === "down" ? 503 : 200).send(report);
