@@ -1,26 +1,42 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { earliestExpiry } from "../../../src/crypto/certificates.ts";
+import {
+  earliestExpiry,
+  issueCertificate,
+  privateKeyPem,
+  randomSerial,
+  toPem,
+} from "../../../src/crypto/certificates.ts";
+import { KeyPair } from "../../../src/crypto/p256.ts";
+import { systemRandom as random } from "../../../src/crypto/random.ts";
 import { DAY, HOUR } from "../../../src/platform/clock.ts";
-import { jsonClient } from "../../../src/services/http/client.ts";
+import { createRoot, validity } from "../../../src/services/authority-file.ts";
 import { Renewal } from "../../../src/services/http/renewal.ts";
 import { fileTls, homeTls } from "../../../src/services/http/tls.ts";
 import { temporaryFolder } from "../../support/cards.ts";
-import { closing } from "../../support/closing.ts";
 import { start } from "../../support/server.ts";
 
 test("a server renews its certificate while it runs, and keeps its other TLS settings", async () => {
   let now = Date.now() - 900 * DAY;
   const { ca, ...old } = await homeTls(temporaryFolder(), [], () => now);
   now = Date.now();
-  const tls = { ...old, ca, requestCert: true, rejectUnauthorized: false };
-  const handler = ({ socket }) => ({ why: socket.authorizationError });
-  const { server, lines } = await start({ tls, handler });
+  const clients = await createRoot({ name: "clients", now, random });
+  const key = KeyPair.generate(random);
+  const subject = { name: "shop", serial: randomSerial(random), publicKey: key.publicKey };
+  const own = await issueCertificate(clients, {
+    ...subject,
+    usage: "tls-client",
+    ...validity(now, DAY),
+  });
+  const tls = { ...old, ca: toPem("CERTIFICATE", clients.certificate), requestCert: true };
+  const { client, lines } = await start({
+    tls,
+    handler: ({ socket }) => [socket.authorized],
+    client: { ca, cert: toPem("CERTIFICATE", own), key: privateKeyPem(key) },
+  });
   while (!lines.join().includes("renewed")) await sleep(5);
-  // A server's certificate serves as a client's: only a server that knows its CA finds that fault.
-  const client = closing(jsonClient(server.url, { ca, ...(await old.renew()) }));
-  expect(await client.post("/do")).toEqual({ why: "INVALID_PURPOSE" });
+  expect(await client.post("/do")).toEqual([true]);
   expect((await client.get("/health")).status).toBe("ok");
 });
 
