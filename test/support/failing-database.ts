@@ -11,6 +11,7 @@ const KINDS = ["busy", "full", "lost", "unanswered"];
 const WRITE = /^\s*(insert|update|delete|create|alter|drop|with)\b/i;
 const COMMIT = /^\s*commit\b/i;
 const ROLLBACK = /^\s*rollback\b/i;
+const SETTLING = /^pragma (wal_checkpoint|journal_mode)|^begin immediate; rollback$/;
 
 const now = { fault: undefined };
 
@@ -68,7 +69,7 @@ class Fault {
   /** `commits` is whether the statement makes a change lasting, and `locks` whether it can wait. */
   isDue(location, { text, commits, locks, matters }) {
     // The log is settled after a commit, which no failure there undoes.
-    if (ROLLBACK.test(text) || /^pragma (wal_checkpoint|journal_mode)/.test(text)) return false;
+    if (ROLLBACK.test(text) || SETTLING.test(text)) return false;
     if (!this.#only(location)) return false;
     const writes = commits || WRITE.test(text);
     if (!{ busy: locks, full: writes, lost: matters, unanswered: commits }[this.kind]) return false;

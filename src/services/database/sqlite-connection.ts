@@ -72,14 +72,16 @@ export class SqliteConnection {
     }
   }
 
-  /** Empties the write-ahead log into the file. It gives false for a lock, and does not fail. */
+  /** Empties the write-ahead log into the file. It gives false if another connection is in the way. */
   checkpoint(): boolean {
     this.rollback();
     try {
-      const [row] = this.#database.prepare("pragma wal_checkpoint(truncate)").all();
-      return (row as { busy: number }).busy === 0;
+      if (this.#pragma("journal_mode") !== "wal") return true;
+      // A checkpoint that cannot get the write lock goes on without it. Before SQLite 3.51.3 that
+      // can lose a commit ("the WAL-reset bug"), so none is started beside a writer.
+      this.tryOnce(`${BEGIN_WRITE}; rollback`);
+      return this.#pragma("wal_checkpoint(truncate)") === 0;
     } catch (error) {
-      // From reading the schema, before there is a statement.
       if (isBusy(error)) return false;
       throw error;
     }
@@ -101,6 +103,11 @@ export class SqliteConnection {
   close(): void {
     this.#statements.clear();
     this.#database.close();
+  }
+
+  /** The first value of one that never fails for a lock. */
+  #pragma(text: string): unknown {
+    return this.#database.prepare(`pragma ${text}`).pluck().all()[0];
   }
 
   #run<Row>(text: string, values: readonly unknown[]): QueryResult<Row> {

@@ -103,6 +103,15 @@ test("a reader that stays fails no write, and the log is settled once it has gon
   expect(readFileSync(path(), "latin1")).toContain("kept");
 });
 
+test("no page is moved while another connection writes", async () => {
+  await insert(db, "tickets", "third");
+  const writer = new Database(path());
+  writer.exec("begin immediate");
+  await open();
+  expect(readFileSync(path(), "latin1")).not.toContain("third");
+  writer.close();
+});
+
 test("the last to close leaves one plain file", async () => {
   await db.destroy();
   expect(readdirSync(folder)).toEqual(["a.db"]);
