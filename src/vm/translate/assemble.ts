@@ -2,20 +2,10 @@
 import type { BytecodeMethod } from "../link/types.ts";
 import { STACK_WORDS } from "../machine.ts";
 import { localName, type Word } from "./frame.ts";
+import { asLoops, asSwitch, type Block } from "./layout.ts";
 
 /** What a call takes of the Java stack beyond its locals and operands. */
 const FRAME_WORDS = 8;
-
-export interface Block {
-  /** The method starts at block 0. */
-  readonly id: number;
-  readonly pc: number;
-  lines: string[];
-  /** Those that it jumps to. */
-  successors: Block[];
-  /** The one that it runs on into. */
-  next: Block | undefined;
-}
 
 export interface Parts {
   readonly method: BytecodeMethod;
@@ -26,14 +16,11 @@ export interface Parts {
   readonly catches: ReadonlyMap<string, number>;
 }
 
-export function jumpTo({ id }: Block): string {
-  return `p=${id};continue;`;
-}
-
 export function assemble({ method, length, words, blocks, catches }: Parts): string {
   const parameters = words.flatMap((word, index) => (word === "+" ? [] : localName(word, index)));
   const size = method.argumentWords + method.maxLocals + method.maxStack + FRAME_WORDS;
-  let body = dispatchLoop(blocks.toSorted((a, b) => a.pc - b.pc));
+  const ordered = blocks.toSorted((a, b) => a.pc - b.pc);
+  let body = (catches.size === 0 ? asLoops(ordered) : undefined) ?? asSwitch(ordered);
   if (catches.size > 0) {
     const cases = [...catches].map(([code, number]) => `case ${number}:${code}break;`).join("");
     const unwind = `r0=vm.caught(e);vm.stack=sp+${size};vm.fuel-=${length};`;
@@ -47,12 +34,4 @@ const c=vm.context,sp=vm.stack;
 if((vm.stack=sp+${size})>${STACK_WORDS}||(vm.fuel-=${length})<0)vm.runAway();
 let p=0,h=0,i=0,v=0,o=NULL${variables.join("")};
 ${body}}`;
-}
-
-function dispatchLoop(blocks: readonly Block[]): string {
-  const cases = blocks.map(({ id, lines, next }, index) => {
-    const onward = next === undefined || next === blocks[index + 1] ? "" : jumpTo(next);
-    return `case ${id}:${lines.join("\n")}${onward}`;
-  });
-  return `for(;;)switch(p){\n${cases.join("\n")}}`;
 }

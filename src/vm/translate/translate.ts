@@ -2,10 +2,11 @@
 // walked again whenever another way into it leaves a local unusable.
 import { badBytecode } from "../exceptions.ts";
 import { type BytecodeMethod, type Code, type Linked, wordsOf } from "../link/types.ts";
-import { assemble, type Block, jumpTo } from "./assemble.ts";
+import { assemble } from "./assemble.ts";
 import { flowOf } from "./decode.ts";
 import type { Calls, Emitter, Flow, Step } from "./emitter.ts";
 import { Frame, type Word, type Words } from "./frame.ts";
+import { type Block, jumpTo } from "./layout.ts";
 import { support } from "./support.ts";
 
 /** Steps of checking for each byte of a method. A compiler's code needs a handful. */
