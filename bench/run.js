@@ -3,11 +3,13 @@
 import { cpus, loadavg, totalmem } from "node:os";
 import { measure, median, ROUNDS } from "./measure.js";
 import { stopPeers } from "./peers/start.js";
+import { computation, heapSize } from "./rows/bytecode.js";
 import { keyPair, sign } from "./rows/p256.js";
 import { pcscd } from "./rows/pcscd.js";
 import { wholeProcess } from "./rows/process.js";
 import { reedSolomon } from "./rows/reed-solomon.js";
 import { scp03Card, scp03Host } from "./rows/scp03.js";
+import { accessToken, coldStart, fork, keyset } from "./rows/token-cap.js";
 
 /**
  * Each gives a list of comparisons: `{ work, cardlet, peers: [{ name, round, faster | within }] }`.
@@ -18,6 +20,12 @@ const ROWS = new Map([
   ["key-pair", keyPair],
   ["scp03-card", scp03Card],
   ["scp03-host", scp03Host],
+  ["computation", computation],
+  ["keyset-cap", keyset],
+  ["access-token-cap", accessToken],
+  ["cold-start", coldStart],
+  ["fork", fork],
+  ["heap-size", heapSize],
   ["pcscd", pcscd],
   ["process", wholeProcess],
   ["reed-solomon", reedSolomon],

@@ -10,15 +10,21 @@ import { CLI } from "../peers/start.js";
 
 const COUNT = 3;
 
-export function wholeProcess() {
+/** Nothing is inherited: NODE_OPTIONS or NODE_EXTRA_CA_CERTS would slow each start of Node. */
+export const BARE_PROCESS = { encoding: "utf8", env: {} };
+
+/** Removed when the benchmark ends. */
+export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), "cardlet-bench-"));
   process.on("exit", () => rmSync(folder, { recursive: true }));
-  const file = join(folder, "a.card");
+  return folder;
+}
+
+export function wholeProcess() {
+  const file = join(temporaryFolder(), "a.card");
   createCardFile(file);
-  // Nothing is inherited: NODE_OPTIONS or NODE_EXTRA_CA_CERTS would slow both, and hide the gap.
-  const options = { encoding: "utf8", env: { CARDLET_HOME: folder } };
   const running = (args, expected) => async () => {
-    const run = () => execFileSync(process.execPath, args, options);
+    const run = () => execFileSync(process.execPath, args, BARE_PROCESS);
     const { seconds, answers } = await time(Array(COUNT).fill(), run);
     for (const output of answers) assert.match(output, expected);
     return seconds;

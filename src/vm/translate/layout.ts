@@ -21,7 +21,9 @@ export function jumpTo({ id }: Block): string {
 
 /** Takes any flow of control. The variable `p` says which block is next. */
 export function asSwitch(blocks: readonly Block[]): string {
-  const cases = blocks.map((block, index) => `case ${block.id}:${codeOf(block, blocks[index + 1])}`);
+  const cases = blocks.map(
+    (block, index) => `case ${block.id}:${codeOf(block, blocks[index + 1])}`,
+  );
   return `for(;;)switch(p){\n${cases.join("\n")}}`;
 }
 
@@ -43,7 +45,8 @@ export function asLoops(blocks: readonly Block[]): string | undefined {
   for (let first = blocks.length - 1; first >= 0; first--) {
     let last = Math.max(-1, ...jumps.filter(({ to }) => to === first).map(({ from }) => from));
     if (last < first) continue;
-    for (let inner = first + 1; inner <= last; inner++) last = Math.max(last, loops.get(inner) ?? 0);
+    for (let inner = first + 1; inner <= last; inner++)
+      last = Math.max(last, loops.get(inner) ?? 0);
     if (jumps.some(({ from, to }) => from < first && to > first && to <= last)) return undefined;
     loops.set(first, last);
   }
@@ -59,7 +62,8 @@ export function asLoops(blocks: readonly Block[]): string | undefined {
     for (let at = first, block; at <= last && (block = blocks[at]); at++) {
       if (at > first && jumpedTo.has(at)) text = `B${at}:{${text}}\n`;
       const end = isLoop && at === first ? undefined : loops.get(at);
-      text += end === undefined ? single(at, block) : `L${at}:for(;;){\n${run(at, end, true)}break}`;
+      text +=
+        end === undefined ? single(at, block) : `L${at}:for(;;){\n${run(at, end, true)}break}`;
       at = end ?? at;
     }
     return text;
