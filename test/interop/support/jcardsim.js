@@ -5,12 +5,10 @@ import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from "node:
 import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
+import { capSources } from "../../../applet/cap-sources.js";
 
 const ROOT = fileURLToPath(new URL("../../..", import.meta.url));
-const CLASSES = {
-  F0636172646C657401: "cardlet.KeysetApplet",
-  F0636172646C657402: "cardlet.EidApplet",
-};
+const TOKEN = ["F0636172646C657401", "F0636172646C657402"];
 const hex = (bytes = []) => Buffer.from(bytes).toString("hex").toUpperCase();
 
 /** Builds with Maven, once for each state of the sources, and gives the class path. */
@@ -43,9 +41,22 @@ export function buildApplet() {
     .join(delimiter);
 }
 
-/** A blank card. `reinstall` is what the conformance runner needs in place of a security domain. */
-export async function startJCardSim(aids = Object.keys(CLASSES)) {
-  const java = spawn("java", ["-cp", buildApplet(), "cardlet.harness.Bridge"], {
+/**
+ * A card with these applets of ours, each named by the AID in its cap.json or by its package.
+ * `reinstall` is what the conformance runner needs in place of a security domain.
+ */
+export async function startJCardSim(names = TOKEN, { protocol = "t1" } = {}) {
+  const applets = capSources().flatMap(({ package: home, applets }) =>
+    Object.entries(applets).map(([name, aid]) => ({ home, className: `${home}.${name}`, aid })),
+  );
+  const named = (name) => {
+    const found = applets.filter(({ home, aid }) => name === home || name === aid);
+    if (found.length === 0) throw new Error(`no cap.json has an applet for ${name}`);
+    return found;
+  };
+  const wanted = names.flatMap(named);
+  const bridge = ["cardlet.harness.Bridge", protocol === "t0" ? "T=0" : "T=1"];
+  const java = spawn("java", ["-cp", buildApplet(), ...bridge], {
     stdio: ["pipe", "pipe", "ignore"],
   });
   const answers = createInterface({ input: java.stdout })[Symbol.asyncIterator]();
@@ -56,9 +67,10 @@ export async function startJCardSim(aids = Object.keys(CLASSES)) {
     return value;
   }
   const bytes = async (request) => new Uint8Array(Buffer.from(await ask(request), "hex"));
-  const install = (aid, parameters) => ask(`install ${CLASSES[aid]} ${aid} ${hex(parameters)}`);
+  const install = ({ className, aid, parameters }) =>
+    ask(`install ${className} ${aid} ${hex(parameters)}`);
   try {
-    for (const aid of aids) await install(aid);
+    for (const applet of wanted) await install(applet);
   } catch (error) {
     java.kill();
     throw error;
@@ -67,7 +79,8 @@ export async function startJCardSim(aids = Object.keys(CLASSES)) {
     atr: await bytes("reset"),
     transmit: (command) => bytes(`apdu ${hex(command)}`),
     reset: () => bytes("reset"),
-    reinstall: ({ applet, parameters }) => install(hex(applet), parameters),
+    install,
+    reinstall: ({ applet, parameters }) => install({ ...named(hex(applet))[0], parameters }),
     transientBytes: async () => Number(await ask("ram")),
     close: () => new Promise((resolve) => (java.on("close", resolve), java.stdin.end())),
   };

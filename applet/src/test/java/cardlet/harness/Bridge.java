@@ -17,6 +17,7 @@ import javacard.framework.Applet;
 /**
  * A jCardSim card on stdin and stdout. Each request is a line, and so is its answer: "apdu HEX",
  * "reset", "install CLASS AID [PARAMETERS]" and "ram". A failure is answered with "error CAUSE".
+ * An argument of T=0 replaces the protocol T=1.
  */
 public final class Bridge {
   private final MeteredMemory memory = new MeteredMemory();
@@ -29,8 +30,7 @@ public final class Bridge {
     PrintStream answers = System.out;
     System.setOut(System.err);
     Bridge bridge = new Bridge();
-    // jCardSim claims T=0, where a card cannot see data in a command that takes none.
-    bridge.card.changeProtocol("T=1");
+    bridge.card.changeProtocol(arguments.length > 0 ? arguments[0] : "T=1");
     BufferedReader requests =
         new BufferedReader(new InputStreamReader(System.in, StandardCharsets.US_ASCII));
     for (String line = requests.readLine(); line != null; line = requests.readLine()) {
