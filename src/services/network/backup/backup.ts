@@ -9,7 +9,7 @@ import { makePrivateFolder, writeDurably } from "../../../platform/files.ts";
 import { count } from "../../../platform/text.ts";
 import { copyDatabase } from "../../database/copy.ts";
 import { describeLocation, isPostgresUrl } from "../../database/location.ts";
-import { type Core, openCore } from "../core.ts";
+import type { Core } from "../core.ts";
 import { localNodes, localSettings } from "../settings.ts";
 import { loadModulus } from "../storage/address.ts";
 import { extendHold, releaseHold, takeHold } from "../storage/holds.ts";
@@ -54,7 +54,8 @@ export async function backUp(
   const nodeFiles = localNodes(nodes.length).map((node) => `network/${node}`);
   const targets = nodeFiles.map((file) => join(folder, file));
   const skipped = await copyDatabases(core, join(folder, manifest.REGISTRY), targets, progress);
-  const contents = await finishCopy(folder, progress);
+  // Repair rids the copy of the shares that came later, and rebuilds those of a node left out.
+  const contents = await inspect(folder, { repair: true, progress }, dropWhatIsUnderWay);
   if (contents.unreadable > 0 && skipped.length > 0) {
     const message = `the backup would lack ${count(contents.unreadable, "container")}: ${skipped[0] ?? ""}`;
     throw new CardletError("too-few-nodes", message, {
@@ -117,17 +118,8 @@ async function copyDatabases(
   }
 }
 
-/** Drops what was under way or is good only once, and then the shares that the registry lacks. */
-async function finishCopy(
-  folder: string,
-  progress: SurveyOptions["progress"],
-): Promise<manifest.Contents> {
-  const copy = await openCore({ home: folder });
-  try {
-    for (const table of UNDER_WAY) await copy.db.deleteFrom(table).execute();
-    await copy.db.updateTable("transfers").set({ salt: null }).execute();
-    return await inspect(copy, { repair: true, progress });
-  } finally {
-    await copy.close();
-  }
+/** Such as a ticket, which may be spent by the time that the backup is restored. */
+async function dropWhatIsUnderWay({ db }: Core): Promise<void> {
+  for (const table of UNDER_WAY) await db.deleteFrom(table).execute();
+  await db.updateTable("transfers").set({ salt: null }).execute();
 }

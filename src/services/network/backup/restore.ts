@@ -2,7 +2,6 @@
 import { existsSync } from "node:fs";
 import { join, relative, sep } from "node:path";
 import { CardletError } from "../../../platform/errors.ts";
-import { openCore } from "../core.ts";
 import { readSettings } from "../settings.ts";
 import type { SurveyOptions } from "../storage/survey.ts";
 import { copyPrivately } from "./copy-file.ts";
@@ -34,8 +33,7 @@ export async function restore(
     throw damaged(backup, "its settings name a database that it does not hold");
   }
 
-  const core = await openCore({ home });
-  const found = await inspect(core, { progress }).finally(() => core.close());
+  const found = await inspect(home, { progress });
   const differing = (["tokens", "providers", "containers", "unreadable"] as const).find(
     (what) => found[what] !== manifest[what],
   );

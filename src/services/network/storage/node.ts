@@ -3,7 +3,7 @@ import { statfsSync } from "node:fs";
 import { dirname } from "node:path";
 import { type Kysely, sql } from "kysely";
 import type { Clock } from "../../../platform/clock.ts";
-import { CardletError } from "../../../platform/errors.ts";
+import { CardletError, errorCode } from "../../../platform/errors.ts";
 import { databaseHealth, fromBlob, openDatabase, toBlob } from "../../database/database.ts";
 import { databaseError } from "../../database/errors.ts";
 import { describeLocation, IN_MEMORY, isPostgresUrl } from "../../database/location.ts";
@@ -147,8 +147,10 @@ export class StorageNode {
     } catch (cause) {
       const error = databaseError(this.#location, cause);
       if (this.#clock() - start >= SLOW) this.#resting = { until: this.#clock() + REST, error };
-      // A file may have been replaced. PostgreSQL's pool reconnects by itself.
-      if (this.#isFile && this.#db === opening) void this.#disconnect();
+      // A file may have been replaced. PostgreSQL's pool reconnects by itself, and a connection
+      // that found no room must stay, since its health check remembers that.
+      const noRoom = /^SQLITE_(FULL|IOERR_WRITE)/.test(errorCode(error.cause) ?? "");
+      if (this.#isFile && !noRoom && this.#db === opening) void this.#disconnect();
       throw error;
     } finally {
       clearTimeout(timer);
