@@ -77,9 +77,9 @@ export function register(parent: Command, cli: Invocation): void {
 
   command("unbind")
     .description("end the binding of a person's card, and void their unused code")
-    .argument("<person-id>")
-    .action(async (id: string, flags: DatabaseFlags) => {
-      const { cardId } = await (await open(flags)).unbind(id);
+    .argument("<id>", "of the person or of the card, as eid issuer list shows it")
+    .action(async (typed: string, flags: DatabaseFlags) => {
+      const { personId: id, cardId } = await (await open(flags)).unbind(typed);
       const done = cardId === null ? "had no card" : `unbound from card ${cardId}`;
       cli.output.result({ id, cardId }, [`${id}: ${done}; any unused code is void`]);
     });
@@ -99,7 +99,7 @@ export function register(parent: Command, cli: Invocation): void {
   command("crl")
     .description("print the newest revocation list that the issuer has seen")
     .action(async (flags: DatabaseFlags) => {
-      const { newestList } = await import("../../services/eid/issuer/newest-crl.ts");
+      const { newestList } = await import("../../services/eid/issuer/seen-lists.ts");
       const { toPem } = await import("../../crypto/certificates.ts");
       const der = await newestList(await existingIssuer(cli, flags));
       if (der === undefined) {

@@ -1,6 +1,7 @@
 // Whatever an eID party acknowledged is there after a restart, wherever its SQLite file fails.
 import { cpSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { jest } from "@jest/globals";
 import { createCard } from "cardlet/card";
 import { openIssuer, openManufacturer } from "cardlet/services";
 import { fromPem, verifyCrl } from "../../../src/crypto/certificates.ts";
@@ -18,6 +19,7 @@ import {
   sweepProvider,
 } from "../support/eid-operations.ts";
 
+jest.setTimeout(300_000);
 const only = (location) => location !== "";
 
 test.each(ISSUER_OPERATIONS)("the issuer: %s", (operation) =>

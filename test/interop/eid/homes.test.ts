@@ -1,7 +1,7 @@
 // A home of the first release, with all three parties and its cards, goes on where it stopped.
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { openCardFile } from "cardlet/card";
+import { createCard, openCardFile } from "cardlet/card";
 import { EidClient } from "cardlet/host";
 import { openIssuer, openManufacturer, openProvider, UserAgent } from "cardlet/services";
 import { manufacturerFromFiles } from "../../../src/services/eid/issuer/trust.ts";
@@ -9,9 +9,9 @@ import { manufacturerFiles } from "../../../src/services/eid/manufacturer/files.
 import { temporaryFolder } from "../../support/cards.ts";
 import { ROOT } from "../../support/cli.ts";
 import { closing } from "../../support/closing.ts";
-import { factory, PIN } from "../../support/eid.ts";
+import { CODE, factory, PIN } from "../../support/eid.ts";
 import { IDENTITY } from "../../support/issuer.ts";
-import { refused } from "../../support/outcomes.ts";
+import { code, refused } from "../../support/outcomes.ts";
 import { BANK, SHOP } from "../../support/provider.ts";
 
 /** Each later fixture holds only the files that have changed. */
@@ -28,14 +28,17 @@ async function opened(...fixtures) {
   };
   const link = closing(await openProvider({ origin: SHOP, name: "Shop", actions, home, clock }));
   const bank = { origin: BANK, link: issuer };
+  const cards = {};
+  const holder = (name) =>
+    EidClient.select((cards[name] ??= closing(openCardFile(join(home, name)))));
   async function buy(card) {
-    const client = await EidClient.select(closing(openCardFile(join(home, card))));
+    const client = await holder(card);
     await client.verifyPin(PIN);
     const request = { action: "buy", attributes: ["town"], issuer: bank };
     return (await new UserAgent(client, { clock }).access({ origin: SHOP, link }, request)).result;
   }
   const browse = (session) => link.act({ action: "browse", query: "", session });
-  return { home, time, clock, given, bank, link, buy, browse };
+  return { home, time, clock, given, bank, link, holder, buy, browse };
 }
 
 test("its sessions, accounts, binding, revocation and unused code all hold", async () => {
@@ -63,4 +66,31 @@ test("databases of version 2 keep their accounts and the newest list seen", asyn
   await refused(buy("lost.card"), "older-crl");
   closing(await openManufacturer({ home, clock }));
   expect(await buy("heir.card")).toMatchObject({ pseudonym: given.pseudonym });
+});
+
+test("a manufacturer from a backup revives no card when its numbers catch up, and a hold still ends", async () => {
+  const { home, clock, given, bank, holder, buy } = await opened("eid-home-v1");
+  const [files, backup] = [manufacturerFiles(home), temporaryFolder()];
+  cpSync(home, backup, { recursive: true });
+  const manufacturer = closing(await openManufacturer({ home, clock }));
+  const card = createCard();
+  const seenOnHold = {
+    transmit: (command) => bank.link.checks.crl().then(() => card.transmit(command)),
+  };
+  await manufacturer.certify(seenOnHold);
+  const alice = await EidClient.select(card);
+  await alice.setPin(PIN, CODE);
+  await alice.verifyPin(PIN);
+  await new UserAgent(alice, { clock }).activate(bank, given.activationCode);
+
+  await manufacturer.revoke((await (await holder("heir.card")).info()).cardId);
+  await refused(buy("heir.card"), "card-revoked");
+  const restored = closing(await openManufacturer({ home: backup, clock }));
+  const outcomes = new Set();
+  for (let lists = 0; lists < 8; lists++) {
+    writeFileSync(files.crl, await restored.crl());
+    await bank.link.prune();
+    outcomes.add(await code(buy("heir.card")));
+  }
+  expect([...outcomes]).toEqual(["older-crl", "card-revoked"]);
 });

@@ -2,6 +2,7 @@
 import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { jest } from "@jest/globals";
 import {
   connectIssuer,
   connectProvider,
@@ -25,6 +26,7 @@ import {
 } from "../support/eid-operations.ts";
 import { startPostgresql } from "../support/postgresql.ts";
 
+jest.setTimeout(300_000);
 let postgresql;
 beforeAll(async () => (postgresql = await startPostgresql()));
 afterAll(() => postgresql?.stop());

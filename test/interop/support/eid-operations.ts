@@ -92,7 +92,7 @@ const ISSUER = {
         world.crl = older;
         await refused(tokenFor(after, lost), "older-crl");
         world.crl = newer;
-        expect(await after.unbind("bob")).toEqual({ cardId: heir.cardId });
+        expect(await after.unbind("bob")).toMatchObject({ cardId: heir.cardId });
       },
     };
   },

@@ -68,6 +68,13 @@ export function move(db: Database, binding: Binding, cardId: string): Promise<vo
   });
 }
 
+/** `typed` may also be as OpenSSL prints a serial number: with colons, in lower case. */
+export async function holderOf(db: Database, typed: string): Promise<string | undefined> {
+  const cardId = typed.replace(/[\s:]/g, "").toUpperCase();
+  const bindings = db.selectFrom("bindings").select("person").where("card_id", "=", cardId);
+  return (await bindings.executeTakeFirst())?.person;
+}
+
 /** Gives the card that was bound. An unused code goes too, or it would bind a card again. */
 export async function unbind(tx: Database, person: string): Promise<string | null> {
   await tx.deleteFrom("codes").where("person", "=", person).execute();

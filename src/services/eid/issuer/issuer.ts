@@ -22,6 +22,7 @@ import type { ImportOptions } from "./csv/people.ts";
 import { type Database, openIssuerDatabase } from "./database.ts";
 import { type Identity, parseName } from "./identity.ts";
 import { type ImportResult, Register, type Unbinding } from "./register.ts";
+import { pruneDelisted } from "./seen-lists.ts";
 import { loadSigningKey } from "./signing-key.ts";
 import { type CertifiedCard, Trust, type TrustedManufacturer } from "./trust.ts";
 
@@ -35,8 +36,8 @@ export interface Issuer extends IssuerLink {
   importPeople(csv: string, options?: ImportOptions): Promise<ImportResult>;
   /** A code that binds one card to this person, once, within 14 days. */
   activationCode(personId: string): Promise<string>;
-  /** Ends the binding of the person's card, and voids their unused code. */
-  unbind(personId: string): Promise<Unbinding>;
+  /** Ends the binding of a person or of a card, and voids that person's unused code. */
+  unbind(personOrCardId: string): Promise<Unbinding>;
   /** Unbinds the person, and erases their attributes. */
   removePerson(personId: string): Promise<Unbinding>;
   /** @internal */
@@ -88,7 +89,7 @@ async function issuerOn(db: Database, options: IssuerOptions): Promise<Issuer> {
       const binding = { card_id: card.id, pseudonym, public_key: toHex(account.publicKey) };
       await inTransaction(db, async (tx) => {
         await bind(tx, binding, { code: request.activationCode, now: clock() });
-        await trust.ensureStanding(card);
+        await trust.ensureUnlisted(card.id);
       });
       return { pseudonym };
     },
@@ -104,28 +105,32 @@ async function issuerOn(db: Database, options: IssuerOptions): Promise<Issuer> {
       );
       if (card.id !== account.card_id) {
         // A successor has the account's key and a certificate of its own.
-        if (!card.revoked.has(account.card_id)) throw otherCard();
+        if (!(await trust.isRevoked(account.card_id))) throw otherCard();
         await move(db, account, card.id);
       }
       const now = clock();
       const attributes = attributesOf(account, request.attributes, now);
       const token = await key.sign({ issuer: origin, owner, attributes, now });
       // Last, so that whatever was revoked or unbound meanwhile gets nothing.
-      await trust.ensureStanding(card);
+      await trust.ensureStanding(card.id);
       await ensureBound(db, { ...account, card_id: card.id });
       return { token };
     },
 
     importPeople: (csv, importOptions) => register.importPeople(csv, importOptions),
     activationCode: (personId) => register.activationCode(personId),
-    unbind: (personId) => register.unbind(personId),
+    unbind: (id) => register.unbind(id),
     removePerson: (personId) => register.removePerson(personId),
     checks: {
       database: () => databaseHealth(db),
       crl: () => trust.crlHealth(),
       manufacturer: () => trust.rootHealth(),
     },
-    prune: () => challenges.prune().then(() => register.prune()),
+    async prune() {
+      await challenges.prune();
+      await register.prune();
+      await pruneDelisted(db, clock());
+    },
     close: () => db.destroy(),
   };
 }

@@ -6,7 +6,7 @@ import { inTransaction } from "../../database/database.ts";
 import type { PartyOptions } from "../../party.ts";
 import { codeHash, newCode } from "./activation-codes.ts";
 import { type Person, STORED_ATTRIBUTES } from "./attributes.ts";
-import { unbind } from "./bindings.ts";
+import { holderOf, unbind } from "./bindings.ts";
 import { dayOf } from "./csv/dates.ts";
 import { type ImportOptions, readPeople } from "./csv/people.ts";
 import type { Database } from "./database.ts";
@@ -23,6 +23,7 @@ export interface ImportResult {
 }
 
 export interface Unbinding {
+  readonly personId: string;
   /** The card that the person had, if any. */
   readonly cardId: string | null;
 }
@@ -86,18 +87,20 @@ export class Register {
     });
   }
 
-  unbind(personId: string): Promise<Unbinding> {
-    return inTransaction(this.#db, async (tx) => ({
-      cardId: await unbind(tx, await knownPerson(tx, personId)),
-    }));
+  unbind(personOrCardId: string): Promise<Unbinding> {
+    return inTransaction(this.#db, async (tx) => {
+      const personId =
+        (await holderOf(tx, personOrCardId)) ?? (await knownPerson(tx, personOrCardId));
+      return { personId, cardId: await unbind(tx, personId) };
+    });
   }
 
-  async removePerson(personId: string): Promise<Unbinding> {
+  removePerson(id: string): Promise<Unbinding> {
     return inTransaction(this.#db, async (tx) => {
-      const person = await knownPerson(tx, personId);
-      const cardId = await unbind(tx, person);
-      await tx.deleteFrom("people").where("id", "=", person).execute();
-      return { cardId };
+      const personId = await knownPerson(tx, id);
+      const cardId = await unbind(tx, personId);
+      await tx.deleteFrom("people").where("id", "=", personId).execute();
+      return { personId, cardId };
     });
   }
 

@@ -22,7 +22,15 @@ export interface IssuerSchema extends ChallengeSchema {
   /** One row at most: what it last served as. */
   identity: Identity;
   /** The newest list of each manufacturer's key. Its number is decimal, and may have 20 bytes. */
-  crls: { authority: string; number: string | null; this_update: number; der: string };
+  crls: {
+    authority: string;
+    number: string | null;
+    this_update: number;
+    digest: string;
+    der: string;
+  };
+  /** Cards that a list revoked for good, and a later one left out. */
+  delisted: { card_id: string; expires: number };
   /** The public halves of the keys that it has signed with. */
   signing_keys: { public_key: string };
 }
@@ -64,7 +72,13 @@ export const migrations: readonly Migration[] = [
       .addColumn("authority", "text", (column) => column.primaryKey())
       .addColumn("number", "text")
       .addColumn("this_update", "bigint", (column) => column.notNull())
+      .addColumn("digest", "text", (column) => column.notNull())
       .addColumn("der", "text", (column) => column.notNull())
+      .execute();
+    await schema
+      .createTable("delisted")
+      .addColumn("card_id", "text", (column) => column.primaryKey())
+      .addColumn("expires", "bigint", (column) => column.notNull())
       .execute();
     await schema
       .createTable("signing_keys")

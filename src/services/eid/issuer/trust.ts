@@ -8,6 +8,7 @@ import {
   verifyChain,
   verifyCrl,
 } from "../../../crypto/certificates.ts";
+import { sha256 } from "../../../crypto/hash.ts";
 import { equal, toHex } from "../../../platform/bytes.ts";
 import { type Clock, DAY } from "../../../platform/clock.ts";
 import { CardletError, errorCode } from "../../../platform/errors.ts";
@@ -16,7 +17,14 @@ import { decodeText } from "../../../platform/text.ts";
 import { expiryHealth, type Finding, type Health } from "../../health.ts";
 import { describeExpiry, WAY_TO_RENEW } from "../card-expiry.ts";
 import type { Database } from "./database.ts";
-import { type CrlAge, isOlder, newestSeen, remember } from "./newest-crl.ts";
+import {
+  type CrlAge,
+  isDelisted,
+  isOlder,
+  newestSeen,
+  remember,
+  type VerifiedList,
+} from "./seen-lists.ts";
 
 const MAX_FILE = 2 * 1024 * 1024;
 /** Health warns in the last quarter of a list's life, and at most this long before its end. */
@@ -32,8 +40,6 @@ export interface TrustedManufacturer {
 export interface CertifiedCard {
   readonly id: string;
   readonly conformanceKey: Uint8Array;
-  /** The cards on the CRL that this one was checked against. */
-  readonly revoked: ReadonlySet<string>;
 }
 
 export class Trust {
@@ -41,7 +47,7 @@ export class Trust {
   readonly #db: Database;
   readonly #clock: Clock;
   /** A long list is slow to parse. */
-  #verified: { der: Uint8Array; crl: Crl } | undefined;
+  #verified: VerifiedList | undefined;
   #root: Certificate | undefined;
 
   constructor(manufacturer: TrustedManufacturer, db: Database, clock: Clock) {
@@ -52,25 +58,32 @@ export class Trust {
 
   async card(certificate: Uint8Array): Promise<CertifiedCard> {
     const { serial, publicKey } = this.#certified(certificate);
-    const { revoked } = await this.currentCrl();
-    if (revoked.has(serial)) throw cardRevoked();
-    return { id: serial, conformanceKey: publicKey, revoked };
+    await this.ensureStanding(serial);
+    return { id: serial, conformanceKey: publicKey };
   }
 
-  /** For the moment at which a request takes effect. It leaves the database alone. */
-  async ensureStanding({ id }: CertifiedCard): Promise<void> {
-    if ((await this.#read()).crl.revoked.has(id)) throw cardRevoked();
+  async isRevoked(cardId: string): Promise<boolean> {
+    return (await this.currentCrl()).revoked.has(cardId) || isDelisted(this.#db, cardId);
+  }
+
+  async ensureStanding(cardId: string): Promise<void> {
+    if (await this.isRevoked(cardId)) throw cardRevoked();
+  }
+
+  /** For a second look from within a transaction: it leaves the database alone. */
+  async ensureUnlisted(cardId: string): Promise<void> {
+    if ((await this.#read()).crl.revoked.has(cardId)) throw cardRevoked();
   }
 
   /** Throws unless the list is the manufacturer's, in date, and as new as any seen before. */
   async currentCrl(): Promise<Crl> {
-    const authority = toHex(this.#rootCertificate().publicKey);
+    const root = this.#rootCertificate();
     // First, or a list that a later request brings would make this one's look old.
-    const seen = await newestSeen(this.#db, authority);
-    const { der, crl } = await this.#read();
-    if (seen !== undefined && isOlder(crl, seen)) throw olderCrl(crl, seen);
-    if (seen === undefined || isOlder(seen, crl)) await remember(this.#db, authority, crl, der);
-    return crl;
+    const seen = await newestSeen(this.#db, root);
+    const list = await this.#read();
+    if (seen !== undefined && isOlder(list.crl, seen)) throw olderCrl(list.crl, seen);
+    if (seen?.digest !== list.digest) await remember(this.#db, root, list, this.#clock());
+    return list.crl;
   }
 
   async crlHealth(): Promise<Finding> {
@@ -106,11 +119,11 @@ export class Trust {
     }
   }
 
-  async #read(): Promise<{ der: Uint8Array; crl: Crl }> {
+  async #read(): Promise<VerifiedList> {
     const [der, now, last] = [await this.#fetch(), this.#clock(), this.#verified];
     if (last !== undefined && now <= last.crl.nextUpdate && equal(last.der, der)) return last;
     const crl = await verifyCrl(der, { issuer: this.#manufacturer.certificate, now });
-    return (this.#verified = { der, crl });
+    return (this.#verified = { der, crl, digest: toHex(sha256(der)) });
   }
 
   /** The cause may name a file of the server, so the client is not told it. */

@@ -233,8 +233,9 @@ test("an unbound card may serve another person, and its backup inherits nothing"
   const { manufacturer, issuer, holder, bob } = await setUp();
   const spare = await holder();
   await backUp(bob, spare);
-  expect(await issuer.unbind(" bob ")).toEqual({ cardId: bob.cardId });
-  expect(await issuer.unbind("bob")).toEqual({ cardId: null });
+  const ended = await issuer.unbind(bob.cardId.toLowerCase());
+  expect(ended).toEqual({ personId: "bob", cardId: bob.cardId });
+  expect(await issuer.unbind(" bob ")).toEqual({ personId: "bob", cardId: null });
   await refused(issuer.unbind("Bob"), "unknown-person");
   await enroll(issuer, bob, await issuer.activationCode("alice"), "hers");
   await spare.succeed(await manufacturer.succession(bob.cardId, spare.cardId));
