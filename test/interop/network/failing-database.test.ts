@@ -198,7 +198,8 @@ describe("on PostgreSQL", () => {
   let home, victim, other;
   beforeAll(async () => {
     const urls = [];
-    while (urls.length < 3) urls.push(`${await server.createDatabase()}?options=-c%20synchronous_commit%3Doff`);
+    while (urls.length < 3)
+      urls.push(`${await server.createDatabase()}?options=-c%20synchronous_commit%3Doff`);
     home = newHome(urls[0], urls.slice(1));
     [victim, other] = [await frontEnd(home), await frontEnd(home)];
   });
