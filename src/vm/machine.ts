@@ -21,6 +21,7 @@ import {
   type JavaType,
   type Method,
   type Result,
+  Shape,
 } from "./link/types.ts";
 
 /** The work of one call into an applet, in bytes of bytecode. A real card would need many minutes. */
@@ -120,15 +121,13 @@ export class Machine {
   as<T>(owner: Owner, work: () => T): T {
     const { owner: before, previous, stack } = this;
     if (owner.context !== before.context) this.previous = before;
-    this.owner = owner;
-    this.context = owner.context;
+    this.#enter(owner);
     this.stack += SWITCH_WORDS;
     try {
       this.spend(100);
       return work();
     } finally {
-      this.owner = before;
-      this.context = before.context;
+      this.#enter(before);
       this.previous = previous;
       this.stack = stack;
     }
@@ -173,5 +172,12 @@ export class Machine {
     const message = `the card is mute: ${describeOwner(this.activity.applet)} ran away, and ${cause}`;
     const hint = "Mend the applet. The card answers again after a reset.";
     return this.card.memory.halt(new CardletError("applet-ran-away", message, { hint }));
+  }
+
+  #enter(owner: Owner): void {
+    this.owner = owner;
+    this.context = owner.context;
+    // Every context may use the APDU buffer, and this keeps it on the fast path.
+    this.buffer.key = owner.context + Shape.Bytes;
   }
 }

@@ -44,6 +44,8 @@ export class HeapObject {
   /** An array's elements, or an instance's cells. An int field takes two, the high half first. */
   declare readonly data: Data;
   declare readonly references: HeapObject[];
+  /** Of an array. */
+  declare readonly length: number;
 
   constructor(type: JavaType, owner: Owner, clear: Clear, data: Data, references: HeapObject[]) {
     this.key = owner.context + type.shape;
@@ -52,15 +54,11 @@ export class HeapObject {
     this.clear = clear;
     this.data = data;
     this.references = references;
+    this.length = data.length + references.length;
   }
 
   get isNull(): boolean {
     return this.key === NULL_KEY;
-  }
-
-  /** Of an array. */
-  get length(): number {
-    return this.data.length + this.references.length;
   }
 
   /** The runtime's objects in RAM: the APDU, exceptions and global arrays. None may be stored. */

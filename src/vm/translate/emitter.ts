@@ -62,6 +62,7 @@ export interface Calls {
 
 export interface Emitter {
   readonly frame: Frame;
+  readonly flow: Flow;
   readonly step: Step;
   readonly calls: Calls;
   line(text: string): void;
@@ -90,7 +91,12 @@ export function op(
 
 /** JavaScript computes in 32 bits or more. These wrap an expression to a Java type. */
 export const wrap = {
-  b: (text: string) => `((${text})<<24>>24)`,
+  b: (text: string) => `(${low(text)}<<24>>24)`,
   s: (text: string) => `((${text})<<16>>16)`,
   i: (text: string) => `((${text})|0)`,
 };
+
+/** Takes `wrap.s` off again, for a use that needs only the low 16 bits. */
+export function low(text: string): string {
+  return text.endsWith(")<<16>>16)") ? text.slice(1, -"<<16>>16)".length) : `(${text})`;
+}

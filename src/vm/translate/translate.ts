@@ -27,8 +27,8 @@ export function translate(method: BytecodeMethod, parameters: string, calls: Cal
   const source = assemble({ method, length: flow.length, words, blocks, catches });
   const names = [...Object.keys(support), ...bound.values()];
   // eslint-disable-next-line @typescript-eslint/no-implied-eval -- this is the translator
-  const make = new Function("scope", `"use strict";const[${names.join()}]=scope;return ${source}`);
-  return (make as (scope: unknown[]) => Code)([...Object.values(support), ...bound.keys()]);
+  const make = new Function(names.join(), `"use strict";return ${source}`);
+  return (make as (...scope: unknown[]) => Code)(...Object.values(support), ...bound.keys());
 }
 
 class Translation implements Emitter {
@@ -82,8 +82,7 @@ class Translation implements Emitter {
     const block = this.#reach(target, this.frame.settle());
     this.#current.successors.push(block);
     const back = this.step.next - target;
-    const pay = back > 0 ? `if((vm.fuel-=${back + TURN})<0)vm.runAway();` : "";
-    return `{${pay}${jumpTo(block)}}`;
+    return `{${jumpTo(block, back > 0 ? back + TURN : 0)}}`;
   }
 
   stop(): void {
@@ -113,6 +112,7 @@ class Translation implements Emitter {
       if (guarded !== `${guard} ${this.frame.revision}`) this.#guard();
       guarded = `${guard} ${this.frame.revision}`;
       const [first = 0, second = 0, third = 0] = step.operands;
+      if (step.instruction.name.startsWith("invoke")) block.calls = true;
       step.instruction.emit(this, first, second, third);
       if ((this.#stopped as boolean) || step.instruction.stops === true) return;
       if (this.flow.leaders.has(step.next)) {
@@ -142,7 +142,14 @@ class Translation implements Emitter {
     const key = `${pc} ${addresses.join().replace(/,+$/, "")}`;
     let known = this.#known.get(key);
     if (known === undefined) {
-      const block = { id: this.blocks.length, pc, lines: [], successors: [], next: undefined };
+      const block = {
+        id: this.blocks.length,
+        pc,
+        lines: [],
+        successors: [],
+        next: undefined,
+        calls: false,
+      };
       known = { block, entry: { locals: [...locals], stack } };
       this.#known.set(key, known);
       this.blocks.push(block);

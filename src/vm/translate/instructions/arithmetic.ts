@@ -1,16 +1,21 @@
 // Arithmetic, conversions and the comparison of ints. A short is always held sign-extended.
-import { type Emitter, type Group, op, wrap } from "../emitter.ts";
+import { type Emitter, type Group, low, op, wrap } from "../emitter.ts";
 
 type Numeric = "s" | "i";
 type Formula = (a: string, b: string, kind: Numeric) => string;
 
+/** The low bits of its result depend only on the low bits of its operands. */
+function modular(formula: (a: string, b: string) => string): Formula {
+  return (a, b, kind) => wrap[kind](kind === "s" ? formula(low(a), low(b)) : formula(a, b));
+}
+
 /** By the opcode for shorts. That for ints follows it. JavaScript too shifts by the low five bits. */
 const BINARY: [opcode: number, name: string, formula: Formula][] = [
-  [65, "add", (a, b, kind) => wrap[kind](`${a}+${b}`)],
-  [67, "sub", (a, b, kind) => wrap[kind](`${a}-${b}`)],
-  [69, "mul", (a, b, kind) => wrap[kind](`imul(${a},${b})`)],
-  [77, "shl", (a, b, kind) => wrap[kind](`${a}<<${b}`)],
-  [79, "shr", (a, b) => `(${a}>>${b})`],
+  [65, "add", modular((a, b) => `${a}+${b}`)],
+  [67, "sub", modular((a, b) => `${a}-${b}`)],
+  [69, "mul", modular((a, b) => `imul(${a},${b})`)],
+  [77, "shl", modular((a, b) => `${a}<<${b}`)],
+  [79, "shr", (a, b) => `(${a}>>${low(b)})`],
   [81, "ushr", (a, b, kind) => wrap[kind](`${a}>>>${b}`)],
   [83, "and", (a, b) => `(${a}&${b})`],
   [85, "or", (a, b) => `(${a}|${b})`],

@@ -34,7 +34,7 @@ function store(e: Emitter, kind: Kind, shape: Shape): void {
     e.line(`storeReference(vm,${array},${index},${value});`);
     return;
   }
-  const plain = `${array}.key===c+${shape}&&${array}.clear!==${Clear.Never}&&i>>>0<${array}.data.length`;
+  const plain = `${array}.key===c+${shape}&&${array}.clear!==${Clear.Never}&&${array}.data[i]!==undefined`;
   e.line(
     `i=${index};v=${value};if(${plain})${array}.data[i]=v;else store(vm,${array},${shape},i,v);`,
   );

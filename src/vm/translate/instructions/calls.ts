@@ -12,11 +12,10 @@ function takeArguments(e: Emitter, words: number): { kinds: string; texts: strin
   return { kinds: values.map(({ word }) => word).join(""), texts: values.map(({ text }) => text) };
 }
 
-function finish(e: Emitter, call: string, result: Result): void {
-  if (result === "a") e.frame.compute(result, call);
-  // The API gives booleans as they are.
-  else if (result === "s" || result === "i") e.frame.compute(result, wrap[result](call));
-  else e.line(`${call};`);
+/** The API gives booleans as they are, so its results are wrapped. */
+function finish(e: Emitter, call: string, result: Result, maybeApi = true): void {
+  if (result === "void" || result === "never") e.line(`${call};`);
+  else e.frame.compute(result, result !== "a" && maybeApi ? wrap[result](call) : call);
   if (result === "never") e.stop();
 }
 
@@ -32,7 +31,7 @@ function callDirectly(e: Emitter, method: Method, hasReceiver: boolean): void {
   else if (hasReceiver) texts[0] = `notNull(${first})`;
   if (method.native) e.line(`vm.fuel-=${API_WORK};`);
   const site = e.bind(e.calls.site(method, kinds, signature.result));
-  finish(e, `${site}.code(${["vm", ...texts].join()})`, signature.result);
+  finish(e, `${site}.code(${["vm", ...texts].join()})`, signature.result, method.native);
 }
 
 function dispatch(e: Emitter, selector: Selector, statedWords?: number): void {

@@ -1,5 +1,6 @@
 // Branches, switches, subroutines, returns and `athrow`.
 import { NULL_KEY } from "../../heap/object.ts";
+import { LEAVE } from "../assemble.ts";
 import { type Emitter, type Group, op } from "../emitter.ts";
 import type { Frame } from "../frame.ts";
 
@@ -39,6 +40,21 @@ function jump(e: Emitter, which = 0): string {
   return e.jump(e.step.targets[which] ?? e.step.next);
 }
 
+/** A compiler makes a boolean or a carry with a branch, which the processor would often guess wrong. */
+function branch(e: Emitter, condition: string): void {
+  const [no, yes] = [e.step.next, e.step.targets[0] ?? 0].map((pc) => e.flow.steps.get(pc));
+  const skip = no && e.flow.steps.get(no.next);
+  const values = `${no?.instruction.name ?? ""} ${yes?.instruction.name ?? ""}`;
+  const truth = { "sconst_0 sconst_1": condition, "sconst_1 sconst_0": `!(${condition})` }[values];
+  if (truth && yes && skip?.instruction.name === "goto" && skip.targets[0] === yes.next) {
+    e.frame.compute("s", `(${truth})|0`);
+    e.line(e.jump(yes.next));
+    e.stop();
+  } else {
+    e.line(`if(${condition})${jump(e)}`);
+  }
+}
+
 /** The first target is the default, and each key has the next. */
 function select(e: Emitter, kind: "s" | "i", keys: readonly number[]): void {
   const value = e.frame.pop(kind);
@@ -61,8 +77,8 @@ function subroutineReturn(e: Emitter, index: number): void {
 
 export const control: Group = [
   ...CONDITIONS.flatMap(([name, test], n) => {
-    const branch = (e: Emitter): void => e.line(`if(${test(e.frame)})${jump(e)}`);
-    return [op(96 + n, name, "j", branch), op(96 + WIDE + n, `${name}_w`, "J", branch)];
+    const emit = (e: Emitter): void => branch(e, test(e.frame));
+    return [op(96 + n, name, "j", emit), op(96 + WIDE + n, `${name}_w`, "J", emit)];
   }),
   op(112, "goto", "j", (e) => e.line(jump(e)), STOPS),
   op(112 + WIDE, "goto_w", "J", (e) => e.line(jump(e)), STOPS),
@@ -87,11 +103,11 @@ export const control: Group = [
     }),
   ]),
   ...(["a", "s", "i"] as const).map((kind, k) =>
-    op(119 + k, `${kind}return`, "", (e) => e.line(`vm.stack=sp;return ${e.frame.pop(kind)};`), {
+    op(119 + k, `${kind}return`, "", (e) => e.line(`${LEAVE}return ${e.frame.pop(kind)};`), {
       ...STOPS,
       returns: kind,
     }),
   ),
-  op(122, "return", "", (e) => e.line("vm.stack=sp;return;"), { ...STOPS, returns: "void" }),
+  op(122, "return", "", (e) => e.line(`${LEAVE}return;`), { ...STOPS, returns: "void" }),
   op(147, "athrow", "", (e) => e.line(`throw raise(vm,${e.frame.pop("a")});`), STOPS),
 ];
