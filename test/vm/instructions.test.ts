@@ -11,9 +11,11 @@ import { capOf, forkAndSelect } from "../support/java.ts";
 import { probe, probeCard, testCases, withImports } from "../support/probes.ts";
 
 const [language, arithmetic] = [probe("language.Language"), probe("language.Arithmetic")];
-const card = await probeCard([language]);
+const wide = probe("wide.Crowd");
+const card = await probeCard([language, wide]);
 
 testCases(card, language);
+testCases(card, wide);
 
 /** What Arithmetic.java must give, in integers that cannot overflow. */
 function results(bits, ...operands) {
@@ -52,7 +54,7 @@ const NEVER_EMITTED = ["nop", "swap_x", "jsr", "ret", "sinc_w"];
 test("the probes reach every instruction that the converter emits", () => {
   const packages = [...API.packages];
   const reached = new Set();
-  for (const [index, name] of withImports(language.package).entries()) {
+  for (const [index, name] of withImports(language.package, wide.package).entries()) {
     const { code } = parseCapFile(readFileSync(capOf(name)));
     const linked = linkPackage(Components.ofLoadFile(code), index + 1, packages);
     packages.push(linked);

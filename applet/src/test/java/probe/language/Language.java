@@ -98,16 +98,14 @@ public class Language extends Probe {
         noteInt(++fields.large);
         break;
       }
-      // fields work far into the constant pool => true
-      case 21: note(new Crowd().holdsValuesIn(new Crowd.More())); break;
       // a new array has its length, and is 0 or null => 0, 3, false, 0, 0, 0, 0, true
-      case 22:
+      case 21:
         note((short) new byte[0].length); note((short) new Box[3].length);
         note((new boolean[1])[0]); note((new byte[1])[0]); note((new short[1])[0]); noteInt((new int[1])[0]);
         note((new Box[1])[0] == null);
         break;
       // an element wraps as its type does => -128, -32768, 32767, -1, -32768, 0
-      case 23:
+      case 22:
         bytes = new byte[] {127};
         short[] shorts = {32767};
         int[] ints = {0x7FFFFFFF};
@@ -115,7 +113,7 @@ public class Language extends Probe {
         break;
 
       // a virtual call takes the method of the object's class => 4, 5, 4, 50, true
-      case 24: {
+      case 23: {
         Shape[] shapes = {new Square(), new Cut(), new Square()};
         for (short i = 0; i < 3; i++) note(shapes[i].sides());
         note(shapes[1].value());
@@ -123,116 +121,116 @@ public class Language extends Probe {
         break;
       }
       // an interface call finds methods that are inherited or overridden => 5, 50, 1, -2
-      case 25: {
+      case 24: {
         Measured measured = new Cut();
         note(((Sided) measured).sides()); note(((Plain) measured).value()); noteInt(measured.area(362, (byte) 26));
         break;
       }
       // a method that only throws can have an override that returns => 6, ISOException(3)
-      case 26: note(((Shape) new Cut()).refuse()); note(new Square().refuse()); break;
+      case 25: note(((Shape) new Cut()).refuse()); note(new Square().refuse()); break;
       // recursion keeps each call's locals => 55
-      case 27: note(fibonacci((short) 10)); break;
+      case 26: note(fibonacci((short) 10)); break;
       // a package-visible method is overridden only inside its package => 10, 11, 11, 12
-      case 28: note(new Box().callHidden()); note(new Crate().callHidden()); note(new Parcel().callHidden()); note(new Parcel().hidden()); break;
+      case 27: note(new Box().callHidden()); note(new Crate().callHidden()); note(new Parcel().callHidden()); note(new Parcel().hidden()); break;
       // a protected method is overridden from another package, and super reaches it => 20, 21
-      case 29: note(new Crate().callGuarded()); note(new Parcel().callGuarded()); break;
+      case 28: note(new Crate().callGuarded()); note(new Parcel().callGuarded()); break;
       // a subclass's fields follow those of another package => 50, 1, 2, 0, 3, true, true
-      case 30: {
+      case 29: {
         Parcel parcel = new Parcel();
         note(parcel.small); note(((Box) parcel).small); note(parcel.value()); noteInt(parcel.large);
         note(parcel.reference == null); note(parcel.wrapping == parcel);
         break;
       }
       // an interface's method can be inherited from another package => 2, 2
-      case 31: note(((Valued) new Tin()).value()); note(((Plain) new Parcel()).value()); break;
+      case 30: note(((Valued) new Tin()).value()); note(((Plain) new Parcel()).value()); break;
 
       // an object is an instance of its classes and interfaces => true, true, true, true, false, false
-      case 32:
+      case 31:
         object = new Square();
         note(object instanceof Shape); note(object instanceof Measured); note(object instanceof Sided);
         note(object instanceof Plain); note(object instanceof Cut); note(object instanceof Square[]);
         break;
       // an array of objects is an instance of the arrays of their supertypes
       // => true, true, true, false, false, false
-      case 33:
+      case 32:
         object = new Square[0];
         note(object instanceof Shape[]); note(object instanceof Sided[]); note(object instanceof Object[]);
         note(object instanceof Cut[]); note(object instanceof Square); note(object instanceof short[]);
         break;
       // an array of an interface is an instance of the arrays of its supertypes => true, true, false
-      case 34: object = new Measured[0]; note(object instanceof Sided[]); note(object instanceof Object[]); note(object instanceof Shape[]); break;
+      case 33: object = new Measured[0]; note(object instanceof Sided[]); note(object instanceof Object[]); note(object instanceof Shape[]); break;
       // an array of numbers is an instance of its own type only => true, false, false, false, false, true
-      case 35:
+      case 34:
         object = BYTES;
         note(object instanceof byte[]); note(object instanceof boolean[]); note(object instanceof short[]);
         note(object instanceof int[]); note(object instanceof Object[]); note(object instanceof Object);
         break;
       // null is an instance of nothing, and can be cast to anything => false, true, true
-      case 36: note(object instanceof Object); note((Box) object == null); note((int[]) object == null); break;
+      case 35: note(object instanceof Object); note((Box) object == null); note((int[]) object == null); break;
       // a cast to a subclass is checked => ClassCastException
-      case 37: object = new Box(); object = (Crate) object; break;
+      case 36: object = new Box(); object = (Crate) object; break;
       // a cast to an interface is checked => ClassCastException
-      case 38: object = new Box(); object = (Sided) object; break;
+      case 37: object = new Box(); object = (Sided) object; break;
       // a cast to an array is checked => ClassCastException
-      case 39: object = FLAGS; object = (byte[]) object; break;
+      case 38: object = FLAGS; object = (byte[]) object; break;
       // an array takes only objects of its element's class => true, ArrayStoreException
-      case 40: { Object[] all = new Crate[1]; all[0] = new Parcel(); all[0] = null; note(true); all[0] = new Box(); break; }
+      case 39: { Object[] all = new Crate[1]; all[0] = new Parcel(); all[0] = null; note(true); all[0] = new Box(); break; }
       // an array takes only objects of its element's interface => true, ArrayStoreException
-      case 41: { Object[] all = new Sided[1]; all[0] = new Cut(); note(true); all[0] = BYTES; break; }
+      case 40: { Object[] all = new Sided[1]; all[0] = new Cut(); note(true); all[0] = BYTES; break; }
       // an array of Object takes arrays => 127
-      case 42: { Object[] all = {BYTES}; note(((byte[]) all[0])[1]); break; }
+      case 41: { Object[] all = {BYTES}; note(((byte[]) all[0])[1]); break; }
 
       // null has no elements => NullPointerException
-      case 43: note(bytes[0]); break;
+      case 42: note(bytes[0]); break;
       // null takes no elements => NullPointerException
-      case 44: bytes[-1] = 0; break;
+      case 43: bytes[-1] = 0; break;
       // null has no length => NullPointerException
-      case 45: note((short) bytes.length); break;
+      case 44: note((short) bytes.length); break;
       // null has no fields => NullPointerException
-      case 46: note(none.small); break;
+      case 45: note(none.small); break;
       // null takes no fields => NullPointerException
-      case 47: none.reference = null; break;
+      case 46: none.reference = null; break;
       // null has no virtual methods => NullPointerException
-      case 48: none.value(); break;
+      case 47: none.value(); break;
       // null has no interface methods => NullPointerException
-      case 49: ((Plain) none).value(); break;
+      case 48: ((Plain) none).value(); break;
       // null has no private methods => NullPointerException
-      case 50: ((Language) object).ignoreThis(); break;
+      case 49: ((Language) object).ignoreThis(); break;
       // null cannot be thrown => NullPointerException
-      case 51: throw (Failure) object;
+      case 50: throw (Failure) object;
       // each kind of array refuses each index outside it, also when the value is not used => 24
-      case 52: note(countOutOfBounds()); break;
+      case 51: note(countOutOfBounds()); break;
       // an array of numbers has no negative length => NegativeArraySizeException
-      case 53: object = new short[(short) (argument - 1)]; break;
+      case 52: object = new short[(short) (argument - 1)]; break;
       // an array of objects has no negative length => NegativeArraySizeException
-      case 54: object = new Box[(short) (argument - 1)]; break;
+      case 53: object = new Box[(short) (argument - 1)]; break;
       // a division by zero throws, also when its result is not used => ArithmeticException
-      case 55: argument /= argument; break;
+      case 54: argument /= argument; break;
 
       // the first handler that fits is taken, from the inside out => 1, 2, 3, 4, 5, 0
-      case 56:
+      case 55:
         note(handle(new Failure(ONE))); note(handle(new ISOException(ONE))); note(handle(new SecurityException()));
         note(handle(new UserException())); note(handle(new Throwable())); note(handle(null));
         break;
       // finally runs after a return, a break and an exception => 1, 7, 2, 8, 3, ArithmeticException
-      case 57: for (short how = 1; how < 4; how++) note(leave(how)); break;
+      case 56: for (short how = 1; how < 4; how++) note(leave(how)); break;
       // an exception in a handler goes to the handlers around it => 1, ISOException(2)
-      case 58:
+      case 57:
         try { ISOException.throwIt(ONE); } catch (ISOException e) { note(e.getReason()); ISOException.throwIt(TWO); }
         break;
       // a handler sees the locals as they were at the throw => 2, 12, 23
-      case 59: note(localsAtThrow(TWO, ZERO)); note(localsAtThrow(ZERO, ZERO)); note(localsAtThrow(ZERO, ONE)); break;
+      case 58: note(localsAtThrow(TWO, ZERO)); note(localsAtThrow(ZERO, ZERO)); note(localsAtThrow(ZERO, ONE)); break;
       // a handler covers its own instructions only => ArrayIndexOutOfBoundsException
-      case 60: note(throwAfterTry(BYTES)); break;
+      case 59: note(throwAfterTry(BYTES)); break;
       // a caught exception gives back the stack of the calls that it left => 600
-      case 61:
+      case 60:
         short caught = 0;
         for (short i = 0; i < 600; i++) try { descend(FOUR); } catch (ISOException e) { caught++; }
         note(caught);
         break;
 
       // count in the library
-      case 62: note(countAsShort()); break;
+      case 61: note(countAsShort()); break;
     }
   }
 

@@ -1,7 +1,10 @@
-package probe.language;
+package probe.wide;
+
+import javacard.framework.APDU;
+import probe.base.Probe;
 
 /** Uses 256 fields before the last four, which then need the instructions with a wide index. */
-class Crowd {
+public class Crowd extends Probe {
   byte a0, a1, a2, a3, a4, a5, a6, a7, a8, a9, a10, a11, a12, a13, a14, a15, a16, a17, a18, a19,
       a20, a21, a22, a23, a24, a25, a26, a27, a28, a29, a30, a31, a32, a33, a34, a35, a36, a37, a38,
       a39, a40, a41, a42, a43, a44, a45, a46, a47, a48, a49, a50, a51, a52, a53, a54, a55, a56, a57,
@@ -27,7 +30,18 @@ class Crowd {
     Object reference;
   }
 
-  boolean holdsValuesIn(More m) {
+  public static void install(byte[] parameters, short offset, byte length) {
+    new Crowd().registerAs(parameters, offset);
+  }
+
+  protected void run(byte number, byte argument, APDU apdu) {
+    switch (number) {
+      // fields work far into the constant pool => true
+      case 1: note(holdsValuesIn(new More())); break;
+    }
+  }
+
+  private boolean holdsValuesIn(More m) {
     byte sum = (byte) (a0 + a1 + a2 + a3 + a4 + a5 + a6 + a7 + a8 + a9 + a10 + a11 + a12 + a13 + a14
         + a15 + a16 + a17 + a18 + a19 + a20 + a21 + a22 + a23 + a24 + a25 + a26 + a27 + a28 + a29 +
         a30 + a31 + a32 + a33 + a34 + a35 + a36 + a37 + a38 + a39 + a40 + a41 + a42 + a43 + a44 +
