@@ -80,7 +80,7 @@ export class Machine {
   readonly applets = new Map<string, HeapObject>();
   readonly buffer = blankObject(ARRAY_OF.byte, RUNTIME, Clear.OnReset, BUFFER_SIZE);
   readonly #temporaries = new Map<string, HeapObject>();
-  readonly #aids = new Map<string, HeapObject>();
+  readonly #permanent = new Map<string, HeapObject>();
 
   constructor(card: CardPort, program: CardCode) {
     this.card = card;
@@ -105,14 +105,15 @@ export class Machine {
     return object;
   }
 
-  /** The runtime's one AID object for these bytes. */
-  aidObject(aid: Uint8Array): HeapObject {
-    let object = this.#aids.get(toHex(aid));
+  /** The runtime's one object for this AID, of one of the classes in PERMANENT_ENTRY_POINTS. */
+  aidObject(aid: Uint8Array, name = "AID"): HeapObject {
+    const key = `${name} ${toHex(aid)}`;
+    let object = this.#permanent.get(key);
     if (object === undefined) {
-      object = blankObject(this.program.type("AID"), RUNTIME, Clear.Never);
+      object = blankObject(this.program.type(name), RUNTIME, Clear.Never);
       object.references[0] = blankObject(ARRAY_OF.byte, RUNTIME, Clear.Never, aid.length);
       object.reference(0).data.set(aid);
-      this.#aids.set(toHex(aid), object);
+      this.#permanent.set(key, object);
     }
     return object;
   }

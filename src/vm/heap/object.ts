@@ -19,6 +19,9 @@ export function newOwner(slot: number, aid?: Uint8Array): Owner {
 export const RUNTIME = newOwner(0);
 export const NOBODY = newOwner(-1);
 
+/** The classes of the runtime's objects that applets may keep. Each holds an AID, and no more. */
+export const PERMANENT_ENTRY_POINTS = ["AID", "RegistryEntry", "DomainChannel", "GlobalPin"];
+
 export function describeOwner({ aid }: Owner): string {
   return aid === undefined ? "another package" : `applet ${toHex(aid)}`;
 }

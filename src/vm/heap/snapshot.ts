@@ -19,7 +19,7 @@ export interface ObjectRecord {
   readonly type: JavaType;
   readonly owner: Owner;
   readonly clear: Clear;
-  /** Of one of the runtime's AID objects, its bytes. */
+  /** Of a permanent entry point, its AID. */
   readonly data: Data;
   /** Each the number of an object, from 1, or 0 for null. */
   readonly references: readonly number[];
@@ -40,7 +40,7 @@ export function takeSnapshot(vm: Machine): Snapshot {
   };
   for (const object of vm.heap.objects) numberOf(object);
   const objects: ObjectRecord[] = [];
-  // The runtime's AID objects join on the way, as references to them turn up.
+  // The permanent entry points join on the way, as references to them turn up.
   for (const object of numbers.keys()) {
     const { type, owner, clear, data, references } = object;
     if (owner === RUNTIME) {
@@ -68,7 +68,7 @@ export function takeSnapshot(vm: Machine): Snapshot {
 /** Fills a new machine, which takes the snapshot's data for its own. */
 export function restoreSnapshot(vm: Machine, snapshot: Snapshot): void {
   const objects = snapshot.objects.map(({ type, owner, clear, data, references }) => {
-    if (owner === RUNTIME) return vm.aidObject(new Uint8Array(data));
+    if (owner === RUNTIME) return vm.aidObject(new Uint8Array(data), type.name);
     const object = new HeapObject(type, owner, clear, data, nulls(references.length));
     vm.heap.admit(object);
     if (type === STATICS) vm.statics[owner.slot] = object;
