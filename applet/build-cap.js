@@ -11,6 +11,10 @@ const GET_THE_SDK =
   "Get Oracle's Java Card Development Kit Tools, 3.2 (25.1) or later, unpack it, and set JC_HOME\n" +
   "to the folder that holds lib/tools.jar. It also needs a JDK 17 or later.";
 
+const GET_THE_GP_API =
+  "Get GlobalPlatform's Card API (org.globalplatform) 1.7, unpack it, and set GP_HOME to the\n" +
+  "folder that holds gpapi-globalplatform.jar and exports/.";
+
 class Failure extends Error {}
 
 function run(program, args) {
@@ -20,19 +24,32 @@ function run(program, args) {
   if (status !== 0) throw new Failure(`${program} failed:\n${stdout}${stderr}`);
 }
 
+/** The classes and the export files of org.globalplatform, which the kit does not have. */
+function globalPlatform(home) {
+  if (!home) throw new Failure(`GP_HOME is not set\n${GET_THE_GP_API}`);
+  const paths = { classes: join(home, "gpapi-globalplatform.jar"), exports: join(home, "exports") };
+  const missing = Object.values(paths).find((path) => !existsSync(path));
+  if (missing) throw new Failure(`there is no ${missing}\n${GET_THE_GP_API}`);
+  return paths;
+}
+
 /** Gives the CAP file. The converter verifies it, and leaves its export file in `work`. */
 function convert(source, sdk, work) {
   if (!sdk) throw new Failure(`JC_HOME is not set\n${GET_THE_SDK}`);
   const api = join(sdk, "lib", `api_classic-${source.target}.jar`);
   if (!existsSync(api)) throw new Failure(`there is no ${api}\n${GET_THE_SDK}`);
+  const libraries = [{ classes: work, exports: work }];
+  if (source.globalPlatform) libraries.push(globalPlatform(process.env.GP_HOME));
+  const classPath = [api, ...libraries.map(({ classes }) => classes)].join(delimiter);
+  const exportPath = libraries.map(({ exports }) => exports).join(delimiter);
   const aid = (hex) => hex.replace(/../g, ":0x$&").slice(1);
   // The converter needs the names and types of local variables.
-  const compile = ["-g", "--release", "8", "-Xlint:-options", "-cp", [api, work].join(delimiter)];
+  const compile = ["-g", "--release", "8", "-Xlint:-options", "-cp", classPath];
   run("javac", [...compile, "-d", work, ...source.files]);
   // prettier-ignore
   run("java", [
     "-cp", join(sdk, "lib", "*"), "com.sun.javacard.converter.Main", "-nobanner",
-    "-target", source.target, "-classdir", work, "-exportpath", work, "-d", work, "-out", "CAP", "EXP",
+    "-target", source.target, "-classdir", work, "-exportpath", exportPath, "-d", work, "-out", "CAP", "EXP",
     ...(source.int ? ["-i"] : []),
     ...(source.debug ? ["-debug"] : []),
     ...Object.entries(source.applets).flatMap(([name, hex]) => ["-applet", aid(hex), `${source.package}.${name}`]),

@@ -13,7 +13,8 @@ export const STAMP = "META-INF/sources.sha256";
 /**
  * cap.json has `package`, `aid`, the Java Card version as `target`, and the CAP file's path from the
  * project's root as `output`. It may have `applets` (the AID of each class), `version`, `imports`
- * (the names of other packages of ours), `int`, and `debug` for a Debug component.
+ * (the names of other packages of ours), `globalPlatform` if it imports org.globalplatform, `int`,
+ * and `debug` for a Debug component.
  */
 export function capSources() {
   return ["applet/src", "examples"]

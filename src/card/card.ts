@@ -4,7 +4,7 @@ import type { Transport } from "../apdu/transport.ts";
 import { sha256 } from "../crypto/hash.ts";
 import { loadRepeatableSigning } from "../crypto/p256.ts";
 import { seededRandom, systemRandom } from "../crypto/random.ts";
-import { concat, utf8 } from "../platform/bytes.ts";
+import { concat, NO_BYTES, utf8 } from "../platform/bytes.ts";
 import { badOption, errorMessage } from "../platform/errors.ts";
 import {
   BUILT_IN_APPLETS,
@@ -119,7 +119,7 @@ function presenceTest({ userPresence = true }: CodeOptions): () => boolean {
 }
 
 export class SimulatedCard implements Card {
-  readonly atr: Uint8Array;
+  atr = NO_BYTES;
   readonly #image: CardImage;
   readonly #options: CodeOptions;
   readonly #keeper: Keeper | undefined;
@@ -136,7 +136,6 @@ export class SimulatedCard implements Card {
     this.#applets = manageApplets(image, options);
     this.#runtime = new Runtime(this.#applets);
     this.#t0 = options.protocol === "t0" ? new T0((apdu) => this.#exchange(apdu)) : undefined;
-    this.atr = this.#t0 ? atrFor("t0", answerToReset()) : answerToReset();
     if (origin !== undefined) this.#applets.java.copy(origin.#applets.java);
     this.reset();
   }
@@ -149,7 +148,8 @@ export class SimulatedCard implements Card {
     this.#applets.memory.failure = undefined;
     this.#t0?.reset();
     this.#runtime.reset();
-    return this.atr;
+    const atr = answerToReset(this.#applets.domain.historicalBytes);
+    return (this.atr = this.#t0 ? atrFor("t0", atr) : atr);
   }
 
   cutPowerAfter(writes: number): void {
@@ -198,9 +198,8 @@ export class SimulatedCard implements Card {
   }
 }
 
-/** ISO/IEC 7816-3 8.2: direct convention, T=0 and T=1, and "cardlet" as the issuer's data. */
-function answerToReset(): Uint8Array {
-  const historical = concat(0x80, 0x57, utf8("cardlet"));
+/** ISO/IEC 7816-3 8.2: direct convention, T=0 and T=1. */
+function answerToReset(historical: Uint8Array): Uint8Array {
   const body = concat(0x80 + historical.length, 0x80, 0x01, historical);
   return concat(
     0x3b,

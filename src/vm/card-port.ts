@@ -1,4 +1,6 @@
 // All that the virtual machine knows of the card that it runs on.
+import type { Command } from "../apdu/command.ts";
+import type { Response } from "../apdu/response.ts";
 import type { Random } from "../crypto/random.ts";
 
 /** The card's persistent memory, which the heap shares with the registry and TypeScript applets. */
@@ -36,7 +38,39 @@ export interface StoredJava {
   readonly objects: readonly string[];
 }
 
+/** The card's end of a secure channel. It refuses by throwing a StatusError. */
+export interface SecureChannelPort {
+  /** These two are undefined while no session is open. */
+  readonly level: number | undefined;
+  readonly dek: Uint8Array | undefined;
+  handshake(command: Command): Response;
+  /** Gives the same object if the session asks for no protection. */
+  unwrap(command: Command): Command;
+  wrap(response: Response): Response;
+  close(): void;
+}
+
+/** The security domain. The caller checks privileges, and a write to a full card throws `6A84`. */
+export interface DomainPort {
+  readonly registry: {
+    readonly cardState: number;
+    find(
+      aid: Uint8Array,
+    ): { readonly lifeCycle: Uint8Array; readonly privileges: Uint8Array } | undefined;
+    /** False if the life cycle forbids it. The domain's own state is the card's. */
+    changeState(aid: Uint8Array, state: number): boolean;
+  };
+  /** No rollback undoes a write to it. */
+  globalPin: Uint8Array;
+  historicalBytes: Uint8Array;
+  /** The value that GET DATA gives. */
+  dataObject(tag: number): Uint8Array | undefined;
+  /** That of the applet which is selected on the logical channel. */
+  secureChannel(logicalChannel: number, aid: Uint8Array): SecureChannelPort;
+}
+
 export interface CardPort {
+  readonly domain: DomainPort;
   readonly memory: CardMemory;
   readonly ram: { readonly free: number; take(bytes: number): void };
   readonly random: Random;

@@ -1,7 +1,10 @@
 // The Java Card platform of one card: all that the card's runtime uses of src/vm.
+import type { Command } from "../apdu/command.ts";
+import type { Response } from "../apdu/response.ts";
 import type { Components } from "../cap/components.ts";
 import { toHex } from "../platform/bytes.ts";
-import type { CardPort, StoredJava } from "./card-port.ts";
+import { personalize, processDataOf } from "./api/globalplatform/personalization.ts";
+import type { CardPort, SecureChannelPort, StoredJava } from "./card-port.ts";
 import { API, findPackage, install, type Installation, load, remove } from "./content.ts";
 import { newOwner } from "./heap/object.ts";
 import { restoreSnapshot, type Snapshot, takeSnapshot } from "./heap/snapshot.ts";
@@ -44,6 +47,19 @@ export class JavaPlatform {
   applet(aid: Uint8Array): JavaApplet | undefined {
     const object = this.#vm.applets.get(toHex(aid));
     return object && new JavaApplet(this.#vm, object);
+  }
+
+  takesPersonalization(aid: Uint8Array): boolean {
+    return processDataOf(this.#vm, aid) !== undefined;
+  }
+
+  personalize(
+    aid: Uint8Array,
+    command: Command,
+    channel: number,
+    secure: SecureChannelPort,
+  ): Response {
+    return personalize(this.#vm, aid, command, channel, secure);
   }
 
   // The caller holds a transaction around each of the next three.

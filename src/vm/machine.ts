@@ -1,7 +1,7 @@
 // The state of one card's virtual machine. Translated code reads its first fields directly.
 import { toHex } from "../platform/bytes.ts";
 import { CardletError } from "../platform/errors.ts";
-import type { CardPort } from "./card-port.ts";
+import type { CardPort, SecureChannelPort } from "./card-port.ts";
 import { NEGATIVE_SIZE, Raised, THROWN } from "./exceptions.ts";
 import { BUFFER_SIZE, type Exchange } from "./exchange.ts";
 import { Heap } from "./heap/heap.ts";
@@ -52,6 +52,8 @@ export interface Activity {
   /** During `process`. */
   readonly exchange?: Exchange;
   readonly installing?: boolean;
+  /** The security domain's own, while it hands the applet a STORE DATA. */
+  readonly secureChannel?: SecureChannelPort;
 }
 
 export class Machine {

@@ -165,3 +165,12 @@ test("install parameters reach the applet, and an empty file is refused", async 
   expect((await install("01 02 03")).stderr).toContain("6A80");
   expect((await install(Buffer.from(`\ufeff${KEY} # ENC\r\n${KEY}\r\n`, "utf16le"))).code).toBe(0);
 });
+
+test("install grants the privileges that it is given", async () => {
+  const { gp } = await desk();
+  const install = (hex) => gp("install", "--applet", KEYSET, "--force", "--privileges", hex);
+  expect((await install("0200")).stderr).toContain("one or three bytes");
+  expect((await install("80")).stderr).toContain("refuses a privilege");
+  expect((await install("020400")).code).toBe(0);
+  expect((await gp("list")).stdout).toMatch(new RegExp(`${KEYSET}.*020400`));
+});

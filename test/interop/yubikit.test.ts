@@ -5,6 +5,7 @@ import { createCard } from "cardlet/card";
 import { readTokenInfo } from "cardlet/host";
 import { apdu, recording } from "../support/cards.ts";
 import { ROOT, start } from "../support/cli.ts";
+import { ANSWERING, lv, PROBE, probeCard } from "../support/gp-probe.ts";
 import { pythonProgram } from "./support/python.ts";
 
 const PYTHON = pythonProgram();
@@ -65,4 +66,16 @@ test("yubikit pre-personalizes the keyset applet, and personalizes it under the 
   ]);
 
   expect(await readTokenInfo(card)).toMatchObject({ state: "personalized", tokenId });
+});
+
+test("a Java applet's SecureChannel accepts yubikit, and the domain passes on its STORE DATA", async () => {
+  const card = recording(await probeCard());
+  const data = "C3".repeat(40);
+
+  const echoed = await yubikit(card, { aid: PROBE, commands: [`80100000${data}`, "80100000"] });
+  expect(echoed).toEqual([`80100000${lv(data)}9000`, "80100000009000"]);
+  expect(JSON.stringify(card.log)).not.toContain(data);
+
+  const commands = [`80E620000000${lv(ANSWERING)}000000`, "80E28000"];
+  expect(await yubikit(card, { aid: DOMAIN, commands })).toEqual(["009000", "B39000"]);
 });

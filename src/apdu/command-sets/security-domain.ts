@@ -18,11 +18,17 @@ export const GpIns = {
   ExternalAuthenticate: 0x82,
   GetData: 0xca,
   PutKey: 0xd8,
+  StoreData: 0xe2,
   Delete: 0xe4,
   Install: 0xe6,
   Load: 0xe8,
+  SetStatus: 0xf0,
   GetStatus: 0xf2,
 } as const;
+
+export function isHandshake(ins: number): boolean {
+  return ins === GpIns.InitializeUpdate || ins === GpIns.ExternalAuthenticate;
+}
 
 /** P1 and P2 of GET DATA. */
 export const DataTag = {
@@ -32,7 +38,7 @@ export const DataTag = {
   Cplc: 0x9f7f,
 } as const;
 
-/** P1 of GET STATUS. */
+/** P1 of GET STATUS. SET STATUS takes the first two. */
 export const StatusSubset = {
   SecurityDomain: 0x80,
   Applications: 0x40,
@@ -54,23 +60,57 @@ export const RegistryTag = {
   SecurityDomain: 0xcc,
 } as const;
 
-/** 11.1.1. */
+/** 11.1.1. An application's own states have the bits of Selectable, and Locked is a bit beside them. */
 export const LifeCycle = {
   Loaded: 0x01,
-  OpReady: 0x01,
   Installed: 0x03,
   Selectable: 0x07,
+  Locked: 0x80,
+} as const;
+
+/** 11.1.1. The registry has it as the state of the Issuer Security Domain. */
+export const CardState = {
+  OpReady: 0x01,
+  Initialized: 0x07,
+  Secured: 0x0f,
+  Locked: 0x7f,
+  Terminated: 0xff,
 } as const;
 
 export const KEY_TYPE_AES = 0x88;
 
-/** In the first byte of the privileges: the applet is selected after a reset (11.1.2). */
-export const CARD_RESET_PRIVILEGE = 0x04;
+/** Those that an application can have here, numbered from the first byte's highest bit (11.1.2). */
+export const Privilege = {
+  CardLock: 3,
+  CardTerminate: 4,
+  CardReset: 5,
+  CvmManagement: 6,
+  GlobalLock: 12,
+  GlobalRegistry: 13,
+} as const;
+
+export function hasPrivilege(privileges: Uint8Array, privilege: number): boolean {
+  return ((privileges[privilege >> 3] ?? 0) & (0x80 >> (privilege & 7))) !== 0;
+}
+
+export function withPrivilege(
+  privileges: Uint8Array,
+  privilege: number,
+  held: boolean,
+): Uint8Array {
+  const [index, bit] = [privilege >> 3, 0x80 >> (privilege & 7)];
+  return privileges.with(index, ((privileges[index] ?? 0) & ~bit) | (held ? bit : 0));
+}
 
 /** The bits of P1 of INSTALL. */
-export const InstallFor = { Load: 0x02, Install: 0x04, MakeSelectable: 0x08 } as const;
+export const InstallFor = {
+  Load: 0x02,
+  Install: 0x04,
+  MakeSelectable: 0x08,
+  Personalization: 0x20,
+} as const;
 
-/** P1 of the last LOAD, and the tag of the load file that the blocks carry (11.6.2). */
+/** In P1 of the last LOAD or STORE DATA, and the tag of the load file that the blocks carry (11.6.2). */
 export const LAST_BLOCK = 0x80;
 export const LOAD_FILE_TAG = 0xc4;
 

@@ -1,6 +1,7 @@
 // What a card holds when it leaves the factory.
 import { isAid } from "../../apdu/command-sets/iso.ts";
 import {
+  CardState,
   INITIAL_KEY_VERSION,
   LifeCycle,
   SECURITY_DOMAIN_AID,
@@ -62,7 +63,7 @@ export function installSecurityDomain(
     module: SECURITY_DOMAIN_AID,
     loadFile: NO_BYTES,
     privileges: DOMAIN_PRIVILEGES,
-    lifeCycle: Uint8Array.of(LifeCycle.OpReady),
+    lifeCycle: Uint8Array.of(CardState.OpReady),
   };
   applets.install(domain, concat(options, encodeKeySets([{ version, enc, mac, dek }])));
 }

@@ -1,11 +1,19 @@
 // A card image as JSON text. docs/simulator.md describes the format.
-import { tryParseTlv } from "../../apdu/tlv.ts";
+import { LifeCycle, RegistryTag } from "../../apdu/command-sets/security-domain.ts";
+import { findTlv, parseTlv, tryParseTlv } from "../../apdu/tlv.ts";
 import { sha256 } from "../../crypto/hash.ts";
-import { fromHex, toHex, utf8 } from "../../platform/bytes.ts";
+import { fromHex, NO_BYTES, readUint, toHex, utf8 } from "../../platform/bytes.ts";
 import { CardletError, newerFormat } from "../../platform/errors.ts";
 import { parseShallowJson } from "../../platform/json.ts";
 import type { StoredJava } from "../../vm/card-port.ts";
-import { type CardImage, damaged, DEFAULT_RAM, MAX_CAPACITY, MAX_RAM } from "./image.ts";
+import {
+  type CardImage,
+  damaged,
+  DEFAULT_RAM,
+  MAX_CAPACITY,
+  MAX_RAM,
+  PLATFORM_AREA,
+} from "./image.ts";
 
 const FORMAT = "cardlet-card";
 const VERSION = 2;
@@ -15,8 +23,20 @@ export function encodeCardFile({ capacity, ram, seed, values, java }: CardImage)
   const random = seed && { seed: toHex(seed.seed), counter: seed.counter };
   const card = { capacity, ram: ram === DEFAULT_RAM ? undefined : ram, random, memory, java };
   // A card that needs nothing of version 2 stays open to a cardlet that knows only version 1.
-  const version = card.ram === undefined && java === undefined ? 1 : VERSION;
+  const version =
+    card.ram === undefined && java === undefined && fitsVersion1(values) ? 1 : VERSION;
   return `${JSON.stringify({ format: FORMAT, version, sha256: checksum(card), card }, null, 2)}\n`;
+}
+
+/** Version 1 has no global PIN, and its readers would take no notice of a lock. */
+function fitsVersion1(values: CardImage["values"]): boolean {
+  const states = parseTlv(values.get("registry/applications") ?? NO_BYTES).map(
+    ({ children = [] }) => readUint(findTlv(children, RegistryTag.LifeCycle) ?? NO_BYTES),
+  );
+  return (
+    states.every((state) => state <= LifeCycle.Selectable) &&
+    ![...values.keys()].some((key) => key.startsWith(`${PLATFORM_AREA}/`))
+  );
 }
 
 /** `name` is the file's, for the messages. */

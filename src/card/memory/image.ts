@@ -11,6 +11,9 @@ export const DEFAULT_RAM = 8 * 1024;
 export const MIN_RAM = 1024;
 export const MAX_RAM = 64 * 1024;
 
+/** The area of memory that holds what applets set for the whole card, such as the global PIN. */
+export const PLATFORM_AREA = "platform";
+
 export interface CardImage {
   /** In bytes, of persistent and of transient memory. */
   readonly capacity: number;

@@ -52,6 +52,13 @@ export class Memory implements CardMemory {
     };
   }
 
+  /** The same, for counters: no rollback undoes its writes. */
+  areaBeyondRollback(owner: string): PersistentMemory {
+    const write = (name: string, value: Uint8Array): void =>
+      this.#write(`${owner}/${name}`, value, false);
+    return { ...this.area(owner), write };
+  }
+
   eraseArea(owner: string): void {
     for (const key of [...this.values.keys()]) {
       if (key.startsWith(`${owner}/`)) this.#write(key, NO_BYTES);
@@ -123,12 +130,12 @@ export class Memory implements CardMemory {
     return this.#starts.pop() ?? 0;
   }
 
-  #write(key: string, value: Uint8Array): void {
+  #write(key: string, value: Uint8Array, journaled = true): void {
     this.wrote(0);
     if (!(value instanceof Uint8Array)) throw new TypeError("memory holds only Uint8Array values");
     const before = this.values.get(key) ?? NO_BYTES;
     if (cost(value) - cost(before) > this.free) throw new StatusError(Sw.OutOfMemory);
-    this.onRollback(() => this.#store(key, before));
+    if (journaled) this.onRollback(() => this.#store(key, before));
     this.#store(key, copy(value));
     this.wrote(1);
   }

@@ -1,6 +1,6 @@
 // The card's end of SCP03: GlobalPlatform Amendment D 5.6 and 7.1.
 import { parseClass } from "../../apdu/class-byte.ts";
-import { GpIns } from "../../apdu/command-sets/security-domain.ts";
+import { GpIns, isHandshake } from "../../apdu/command-sets/security-domain.ts";
 import type { Command } from "../../apdu/command.ts";
 import { type Response, status } from "../../apdu/response.ts";
 import {
@@ -13,6 +13,7 @@ import {
 } from "../../apdu/scp03.ts";
 import { StatusError, Sw } from "../../apdu/status.ts";
 import { concat, equal, NO_BYTES, readUint, uint } from "../../platform/bytes.ts";
+import type { SecureChannelPort } from "../../vm/card-port.ts";
 import { type Answer, type AppletContext, toResponse } from "./applet.ts";
 import { ensure } from "./command-table.ts";
 
@@ -36,19 +37,29 @@ export interface ChannelPolicy {
   keySets(): readonly KeySet[];
 }
 
-export class CardSecureChannel {
-  readonly #card: AppletContext;
+type Holder = Pick<AppletContext, "aid" | "memory" | "random">;
+
+export class CardSecureChannel implements SecureChannelPort {
+  readonly #card: Holder;
   readonly #policy: ChannelPolicy;
   /** Between INITIALIZE UPDATE and the command after it. */
   #handshake: Scp03Secrets | undefined;
   #session: Scp03Session | undefined;
   #aborted = false;
-  /** The keys of the latest handshake. PUT KEY needs their DEK. */
-  keys: KeySet | undefined;
+  /** Of the latest handshake. */
+  #keys: KeySet | undefined;
 
-  constructor(card: AppletContext, policy: ChannelPolicy) {
+  constructor(card: Holder, policy: ChannelPolicy) {
     this.#card = card;
     this.#policy = policy;
+  }
+
+  get level(): number | undefined {
+    return this.#session?.level;
+  }
+
+  get dek(): Uint8Array | undefined {
+    return this.#session && this.#keys?.dek;
   }
 
   /** A response that is on its way still goes out protected. */
@@ -59,10 +70,8 @@ export class CardSecureChannel {
 
   /** Answers the handshake itself, and gives every other command to `run`, unwrapped. */
   process(command: Command, run: (plain: Command, secure: boolean) => Answer): Answer {
-    const handshake = this.#handshake;
+    if (isHandshake(command.ins)) return this.handshake(command);
     this.#handshake = undefined;
-    if (command.ins === GpIns.InitializeUpdate) return this.#initializeUpdate(command);
-    if (command.ins === GpIns.ExternalAuthenticate) return this.#authenticate(command, handshake);
 
     const session = this.#session;
     if (!parseClass(command.cla).secureMessaging) {
@@ -82,6 +91,27 @@ export class CardSecureChannel {
       if (error instanceof StatusError) return session.wrapResponse(status(error.sw));
       throw error;
     }
+  }
+
+  handshake(command: Command): Response {
+    if (command.ins === GpIns.InitializeUpdate) return toResponse(this.#initializeUpdate(command));
+    return this.#authenticate(command, this.#handshake);
+  }
+
+  // A Java applet takes the steps of `process` one by one, under the rules of org.globalplatform.
+
+  unwrap(command: Command): Command {
+    ensure(!this.#aborted, Sw.ConditionsNotSatisfied);
+    const session = this.#session;
+    if (session === undefined || session.level === 0x00) return command;
+    const plain = parseClass(command.cla).secureMessaging && session.unwrapCommand(command);
+    if (!plain) throw new StatusError(this.#abort().sw);
+    return plain;
+  }
+
+  wrap(response: Response): Response {
+    ensure(!this.#aborted, Sw.ConditionsNotSatisfied);
+    return this.#session?.wrapResponse(response) ?? response;
   }
 
   #abort(): Response {
@@ -106,7 +136,7 @@ export class CardSecureChannel {
     const challenge = counter
       ? pseudoRandomChallenge(keys, counter, this.#card.aid, length)
       : this.#card.random(length);
-    this.keys = keys;
+    this.#keys = keys;
     this.#handshake = deriveScp03Secrets(keys, data, challenge);
     return concat(
       this.#policy.diversificationData(),

@@ -6,6 +6,7 @@ import type { Random } from "../../crypto/random.ts";
 import { equal, fromHex, NO_BYTES, toHex } from "../../platform/bytes.ts";
 import { CardletError } from "../../platform/errors.ts";
 import type { CardPort } from "../../vm/card-port.ts";
+import { DomainServices } from "../applets/security-domain/services.ts";
 import type { CardImage } from "../memory/image.ts";
 import { Memory } from "../memory/memory.ts";
 import { Ram } from "../memory/ram.ts";
@@ -30,6 +31,7 @@ export class AppletManager implements CardPort {
   readonly memory: Memory;
   readonly ram: Ram;
   readonly java: Java;
+  readonly domain: DomainServices;
   readonly random: Random;
   readonly protocol: CardPort["protocol"];
   readonly channels = new Map<number, Instance | undefined>();
@@ -45,6 +47,7 @@ export class AppletManager implements CardPort {
     this.registry = new Registry(this.memory.area("registry"));
     this.#surroundings = surroundings;
     this.#code = this.memory.area("code");
+    this.domain = new DomainServices(this.memory, this.registry, this.random);
     this.java = new Java(this, this.#code, image.java);
   }
 
@@ -141,6 +144,7 @@ export class AppletManager implements CardPort {
   reset(): void {
     this.ram.release();
     this.java.platform?.reset();
+    this.domain.endSession();
     this.#instances.clear();
     this.channels.clear();
   }

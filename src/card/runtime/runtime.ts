@@ -1,7 +1,6 @@
 // Logical channels, applet selection and dispatch: Java Card Runtime Environment 2.2.2, chapter 4.
 import { isValidClass, MAX_CHANNEL, parseClass } from "../../apdu/class-byte.ts";
 import { IsoIns, SELECT_BY_NAME } from "../../apdu/command-sets/iso.ts";
-import { LifeCycle } from "../../apdu/command-sets/security-domain.ts";
 import { type Command, tryParseCommand } from "../../apdu/command.ts";
 import { type Response, status } from "../../apdu/response.ts";
 import { StatusError, Sw } from "../../apdu/status.ts";
@@ -41,9 +40,8 @@ export class Runtime {
     this.#applets.reset();
     this.#chains = new Chains();
     this.#channels.set(0, undefined);
-    const { applications, cardResetHolder } = this.#applets.registry;
-    const selectable = cardResetHolder?.lifeCycle[0] !== LifeCycle.Installed;
-    const first = selectable ? cardResetHolder : applications[0];
+    const { selectable, cardResetHolder } = this.#applets.registry;
+    const first = selectable.find((candidate) => candidate === cardResetHolder) ?? selectable[0];
     this.#waiting = first && this.#applets.java.hasApplet(first.aid) ? first : undefined;
     if (first !== undefined && this.#waiting === undefined) this.#activate(0, 0, first);
   }
@@ -90,9 +88,7 @@ export class Runtime {
 
   /** A whole AID wins; otherwise the first, or next, that starts with the given bytes. */
   #findCandidate({ p2, data }: Command, channel: number): Application | undefined {
-    const all = this.#applets.registry.applications.filter(
-      ({ lifeCycle }) => lifeCycle[0] !== LifeCycle.Installed,
-    );
+    const all = this.#applets.registry.selectable;
     const partial = ({ aid }: Application): boolean => startsWith(aid, data);
     if ((p2 & NEXT) === 0) return all.find(({ aid }) => equal(aid, data)) ?? all.find(partial);
     const active = this.#channels.get(channel);
@@ -137,6 +133,7 @@ export class Runtime {
       // 4.6: an applet cannot stop its deselection.
       this.#statusOf(error);
     }
+    this.#applets.domain.endSession(selection.channel);
     this.#applets.clearUnlessActive(active.context);
   }
 
@@ -160,9 +157,9 @@ export class Runtime {
       return status(Sw.WrongP1P2);
     }
     // From the basic channel the security domain is selected; from another, that channel's applet.
-    const { applications } = this.#applets.registry;
-    const wanted = origin === 0 ? applications[0]?.aid : this.#channels.get(origin)?.aid;
-    const candidate = applications.find(({ aid }) => wanted !== undefined && equal(aid, wanted));
+    const { selectable } = this.#applets.registry;
+    const wanted = origin === 0 ? selectable[0]?.aid : this.#channels.get(origin)?.aid;
+    const candidate = selectable.find(({ aid }) => wanted !== undefined && equal(aid, wanted));
     this.#channels.set(channel, undefined);
     if (candidate !== undefined) {
       const answer = this.#activate(channel, origin, candidate);

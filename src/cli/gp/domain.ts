@@ -12,13 +12,22 @@ export interface DomainFlags extends ChannelFlags {
   domain?: Uint8Array;
 }
 
-export function parseAid(text: string): Uint8Array {
-  let aid: Uint8Array;
+function parseHex(text: string): Uint8Array {
   try {
-    aid = fromHex(text);
+    return fromHex(text);
   } catch (error) {
     throw new InvalidArgumentError(`It is ${errorMessage(error)}.`);
   }
+}
+
+export function parsePrivileges(text: string): Uint8Array {
+  const privileges = parseHex(text);
+  if (privileges.length === 1 || privileges.length === 3) return privileges;
+  throw new InvalidArgumentError("Privileges have one or three bytes.");
+}
+
+export function parseAid(text: string): Uint8Array {
+  const aid = parseHex(text);
   if (!isAid(aid)) throw new InvalidArgumentError("An AID has 5 to 16 bytes.");
   return aid;
 }

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { addChannelOptions, diversifyOption, hexByte } from "../arguments/channel-options.ts";
 import { deleteAll, type DeleteFlags } from "./delete.ts";
-import { type DomainFlags, parseAid } from "./domain.ts";
+import { type DomainFlags, parseAid, parsePrivileges } from "./domain.ts";
 import { install, type InstallFlags } from "./install.ts";
 import { putKey, type PutKeyFlags } from "./put-key.ts";
 import { showInfo, showList } from "./show.ts";
@@ -30,6 +30,7 @@ export function register(group: Command, cli: Invocation): void {
     .option("--applet <aid>", "install only this applet", parseAid)
     .option("--instance <aid>", "the instance's AID (default: the applet's)", parseAid)
     .option("--params-file <file>", "the applet's install parameters, in hex")
+    .option("--privileges <hex>", "the instance's privileges (default: none)", parsePrivileges)
     .option("--load-only", "load the package, and install nothing")
     .option("--force", "first delete that package and instance, with their data")
     .action((card: string, cap: string | undefined, flags: InstallFlags) =>

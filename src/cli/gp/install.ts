@@ -15,6 +15,7 @@ export interface InstallFlags extends DomainFlags {
   applet?: Uint8Array;
   instance?: Uint8Array;
   paramsFile?: string;
+  privileges?: Uint8Array;
   loadOnly?: true;
   force?: true;
 }
@@ -40,9 +41,9 @@ export async function install(
     const deleted = await makeRoom(domain, obstacles(registry, cap, instances), flags, output);
     if (cap) await load(domain, cap, registry, output);
     for (const applet of applets) {
-      const { instance = applet } = flags;
+      const { instance = applet, privileges } = flags;
       await domain
-        .install({ package: packageAid, applet, instance, parameters })
+        .install({ package: packageAid, applet, instance, parameters, privileges })
         .catch((error: unknown) => {
           throw explainRefusal(error, applet, cap);
         });
@@ -56,9 +57,9 @@ export async function install(
 function chooseApplets(cap: CapFile | undefined, flags: InstallFlags): readonly Uint8Array[] {
   const { applet, instance, paramsFile, loadOnly } = flags;
   const forOne = instance !== undefined || paramsFile !== undefined;
-  if (loadOnly && (applet || forOne)) {
+  if (loadOnly && (applet || forOne || flags.privileges)) {
     throw usageError(
-      "--load-only installs nothing, so it takes no --applet, --instance or --params-file",
+      "--load-only installs nothing, so it takes no --applet, --instance, --privileges or --params-file",
     );
   }
   if (cap === undefined) {
@@ -166,7 +167,8 @@ async function load(
 function explainRefusal(error: unknown, applet: Uint8Array, cap: CapFile | undefined): unknown {
   const hints = {
     [Sw.FunctionNotSupported]: `The card has no code for applet ${toHex(applet)}. A simulated card needs its bytecode, or an applet in TypeScript with that AID.`,
-    [Sw.WrongData]: "The applet may need other install parameters (--params-file).",
+    [Sw.WrongData]:
+      "The applet may need other install parameters (--params-file), or the card refuses a privilege.",
     [Sw.OutOfMemory]: FULL,
     [Sw.Unknown]: "Its install method threw an exception.",
   };

@@ -26,7 +26,14 @@ export async function installCap(
   file: string | URL | Uint8Array,
   options: InstallCapOptions = {},
 ): Promise<CapFile> {
-  const { applet: chosen, instance, parameters, keys = testKeys(), ...channel } = options;
+  const {
+    applet: chosen,
+    instance,
+    parameters,
+    privileges,
+    keys = testKeys(),
+    ...channel
+  } = options;
   const cap = file instanceof Uint8Array ? parseCapFile(file) : readCapFile(file);
   const applets = chosen ? [chosen] : cap.applets;
   if (instance !== undefined && applets.length !== 1) {
@@ -38,7 +45,7 @@ export async function installCap(
     throw explainLoadRefusal(error, cap, registry);
   });
   for (const applet of applets) {
-    await domain.install({ package: cap.aid, applet, instance, parameters });
+    await domain.install({ package: cap.aid, applet, instance, parameters, privileges });
   }
   return cap;
 }

@@ -41,6 +41,8 @@ export interface Installation {
   readonly instance?: Uint8Array | undefined;
   /** What the applet's `install` method receives. */
   readonly parameters?: Uint8Array | undefined;
+  /** One or three bytes, as in GlobalPlatform 11.1.2. By default none. */
+  readonly privileges?: Uint8Array | undefined;
 }
 
 export interface NewKeys {
@@ -104,12 +106,16 @@ export class SecurityDomain {
     }
   }
 
-  /** Makes a selectable instance, without privileges, of an applet that is on the card. */
+  /** Makes a selectable instance of an applet that is on the card. */
   async install(installation: Installation): Promise<void> {
     const { applet, instance = applet, parameters = NO_BYTES } = installation;
+    const { privileges = Uint8Array.of(0) } = installation;
+    if (!(privileges instanceof Uint8Array) || ![1, 3].includes(privileges.length)) {
+      throw badOption("privileges must be one or three bytes");
+    }
     const data = concat(
       ...[installation.package, applet, instance].map(aidField),
-      lengthAndValue(Uint8Array.of(0)),
+      lengthAndValue(privileges),
       lengthAndValue(encodeTlv(APPLET_PARAMETERS_TAG, parameters)),
       0,
     );

@@ -51,3 +51,8 @@ export function bytesOf(
   for (let i = 0; i < length; i++) bytes[i] = data[offset + i] ?? 0;
   return bytes;
 }
+
+/** The low eight bits as a Java byte, which has a sign. */
+export function asByte(value: number): number {
+  return (value << 24) >> 24;
+}

@@ -111,7 +111,11 @@ function check({ packages, objects, applets }: Snapshot, api: Api): void {
     const has = (values: number, count: number): boolean =>
       clear === Clear.Never && data.length === values && references.length === count;
     if (owner === RUNTIME)
-      return PERMANENT_ENTRY_POINTS.includes(type.name) && isAid(new Uint8Array(data)) && has(data.length, 0);
+      return (
+        PERMANENT_ENTRY_POINTS.includes(type.name) &&
+        isAid(new Uint8Array(data)) &&
+        has(data.length, 0)
+      );
     if (type.shape === Shape.Instance) return has(type.cells, type.references);
     const statics = type === STATICS ? packages[owner.slot - 1]?.statics : undefined;
     if (statics) return has(statics.primitives.length, statics.referenceCount);

@@ -3,14 +3,15 @@ import { parseClass } from "../../../apdu/class-byte.ts";
 import { isAid } from "../../../apdu/command-sets/iso.ts";
 import {
   APPLET_PARAMETERS_TAG,
-  CARD_RESET_PRIVILEGE,
   DELETE_RELATED,
   InstallFor,
   LAST_BLOCK,
   LifeCycle,
   LOAD_FILE_TAG,
+  Privilege,
   RegistryTag,
   SECURITY_DOMAIN_AID,
+  withPrivilege,
 } from "../../../apdu/command-sets/security-domain.ts";
 import type { Command } from "../../../apdu/command.ts";
 import { StatusError, Sw } from "../../../apdu/status.ts";
@@ -21,18 +22,20 @@ import { ensure } from "../../parts/command-table.ts";
 import { Fields } from "../../parts/fields.ts";
 import { hasCardReset, type Registry } from "../../runtime/registry.ts";
 import { readLoadFile } from "./load-file.ts";
+import type { Personalization } from "./personalization.ts";
 
 /** The answer of all three commands: a receipt of no bytes. */
 const NO_RECEIPT = Uint8Array.of(0x00);
 const NO_PRIVILEGES = new Uint8Array(3);
-const CARD_RESET = Uint8Array.of(CARD_RESET_PRIVILEGE, 0, 0);
 
 export class ContentManager {
   readonly #applets: AppletManager;
   readonly #registry: Registry;
+  readonly #personalization: Personalization;
   #loading: { aid: Uint8Array; blocks: number; bytes: Uint8Array } | undefined;
 
-  constructor(applets: AppletManager) {
+  constructor(applets: AppletManager, personalization: Personalization) {
+    this.#personalization = personalization;
     this.#applets = applets;
     this.#registry = applets.registry;
   }
@@ -52,6 +55,9 @@ export class ContentManager {
         break;
       case InstallFor.MakeSelectable:
         this.#makeSelectable(fields);
+        break;
+      case InstallFor.Personalization:
+        this.#beginPersonalization(fields);
         break;
       default:
         throw new StatusError(Sw.WrongP1P2);
@@ -115,8 +121,12 @@ export class ContentManager {
     const parameters = findTlv(tryParseTlv(fields.berLv()) ?? [], APPLET_PARAMETERS_TAG);
     endWithoutToken(fields);
     ensure(parameters !== undefined, Sw.WrongData);
-    // Card Reset is the one privilege that this card can honour, so it refuses the others.
-    ensure(equal(privileges, CARD_RESET) || equal(privileges, NO_PRIVILEGES), Sw.WrongData);
+    // The card refuses the privileges that it could not honour.
+    const others = Object.values(Privilege).reduce<Uint8Array>(
+      (rest, known) => withPrivilege(rest, known, false),
+      privileges,
+    );
+    ensure(equal(others, NO_PRIVILEGES), Sw.WrongData);
     if (hasCardReset(privileges)) this.#ensureCardResetIsFree();
     const file = this.#registry.loadFiles.find((candidate) => equal(candidate.aid, loadFile));
     ensure(file?.modules.some((offered) => equal(offered, module)) === true, Sw.DataNotFound);
@@ -138,9 +148,17 @@ export class ContentManager {
     ensure(found !== undefined, Sw.DataNotFound);
     ensure(found.lifeCycle[0] === LifeCycle.Installed, Sw.ConditionsNotSatisfied);
     if (takesCardReset && !hasCardReset(found.privileges)) this.#ensureCardResetIsFree();
-    const privileges = takesCardReset ? CARD_RESET : found.privileges;
+    const privileges = takesCardReset
+      ? withPrivilege(found.privileges, Privilege.CardReset, true)
+      : found.privileges;
     const lifeCycle = Uint8Array.of(LifeCycle.Selectable);
     this.#registry.applications = applications.with(index, { ...found, privileges, lifeCycle });
+  }
+
+  #beginPersonalization(fields: Fields): void {
+    const [, , aid] = [fields.lv(), fields.lv(), fields.lv(), fields.lv(), fields.berLv()];
+    endWithoutToken(fields);
+    this.#personalization.begin(aid);
   }
 
   /** 6.6.2: it has one holder, and passes only from the security domain. */

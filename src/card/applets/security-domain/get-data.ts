@@ -24,7 +24,7 @@ export function diversificationData(memory: PersistentMemory): Uint8Array {
   return concat(new Uint8Array(4), memory.read("serial"));
 }
 
-function dataObject(memory: PersistentMemory, tag: number): Uint8Array | undefined {
+export function dataObject(memory: PersistentMemory, tag: number): Uint8Array | undefined {
   switch (tag) {
     case DataTag.CardData:
       return recognitionData(memory.read("options"));

@@ -1,6 +1,5 @@
 // GET STATUS: GlobalPlatform 11.4.
 import {
-  CARD_RESET_PRIVILEGE,
   LifeCycle,
   RegistryTag,
   SECURITY_DOMAIN_AID,
@@ -11,7 +10,7 @@ import type { Command } from "../../../apdu/command.ts";
 import type { Response } from "../../../apdu/response.ts";
 import { StatusError, Sw } from "../../../apdu/status.ts";
 import { encodeTlv, findTlv, tryParseTlv } from "../../../apdu/tlv.ts";
-import { concat, equal, NO_BYTES, startsWith } from "../../../platform/bytes.ts";
+import { concat, NO_BYTES, startsWith } from "../../../platform/bytes.ts";
 import { ensure } from "../../parts/command-table.ts";
 import {
   type Application,
@@ -61,18 +60,13 @@ export class StatusListing {
       .map(({ tagged, legacy }) => ((p2 & StatusOption.Tagged) === 0 ? legacy : tagged));
   }
 
-  /** The domain's stored privileges keep Card Reset, which returns to it when its holder is deleted. */
-  #asItStands(domain: Application): Application {
-    if (equal(this.#registry.cardResetHolder?.aid ?? NO_BYTES, domain.aid)) return domain;
-    const [first = 0] = domain.privileges;
-    return { ...domain, privileges: domain.privileges.with(0, first & ~CARD_RESET_PRIVILEGE) };
-  }
-
   #subset(p1: number): Entry[] {
     const { applications, loadFiles } = this.#registry;
     switch (p1) {
       case StatusSubset.SecurityDomain:
-        return applications.slice(0, 1).map((domain) => applicationEntry(this.#asItStands(domain)));
+        return applications
+          .slice(0, 1)
+          .map((domain) => applicationEntry(this.#registry.find(domain.aid) ?? domain));
       case StatusSubset.Applications:
         return applications.slice(1).map(applicationEntry);
       case StatusSubset.LoadFiles:

@@ -9,11 +9,11 @@ export const securityDomain: AppletTable = {
   commands: {
     [GpIns.InitializeUpdate]: { name: "INITIALIZE UPDATE", class: "proprietary" },
     [GpIns.PutKey]: { name: "PUT KEY", secret: "command" },
-    0xe2: { name: "STORE DATA", secret: "command", class: "proprietary" },
+    [GpIns.StoreData]: { name: "STORE DATA", secret: "command", class: "proprietary" },
     [GpIns.Delete]: { name: "DELETE", tlv: "command", class: "proprietary" },
     [GpIns.Install]: { name: "INSTALL", secret: "command", publicLength, class: "proprietary" },
     [GpIns.Load]: { name: "LOAD", class: "proprietary" },
-    0xf0: { name: "SET STATUS", class: "proprietary" },
+    [GpIns.SetStatus]: { name: "SET STATUS", class: "proprietary" },
     [GpIns.GetStatus]: { name: "GET STATUS", tlv: "both", class: "proprietary" },
   },
   tags: {
