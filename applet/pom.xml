@@ -26,6 +26,12 @@
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.13.0</version>
+        <configuration>
+          <!-- jCardSim has no org.globalplatform. -->
+          <testExcludes>
+            <testExclude>probe/gp/**</testExclude>
+          </testExcludes>
+        </configuration>
       </plugin>
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
