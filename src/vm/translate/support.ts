@@ -12,6 +12,9 @@ import { type HeapObject, NULL } from "../heap/object.ts";
 import { type JavaType, Shape } from "../link/types.ts";
 import type { Machine } from "../machine.ts";
 
+/** What a write costs that does not stand in line, as one to persistent memory. */
+export const WRITE_WORK = 100;
+
 function element(vm: Machine, object: HeapObject, shape: Shape, index: number): HeapObject {
   if (index >>> 0 >= array(vm, object, shape).length) throw OUT_OF_BOUNDS;
   return object;
@@ -46,14 +49,14 @@ export const support = {
   },
 
   store(vm: Machine, object: HeapObject, shape: Shape, index: number, value: number): void {
-    vm.fuel -= 20;
+    vm.fuel -= WRITE_WORK;
     vm.heap.set(element(vm, object, shape, index), index, value);
   },
 
   storeReference(vm: Machine, object: HeapObject, index: number, value: HeapObject): void {
     const { element: wanted = object.type } = element(vm, object, Shape.References, index).type;
     if (!storable(value).isNull && !value.type.isA(wanted)) throw ARRAY_STORE;
-    vm.fuel -= 20;
+    vm.fuel -= WRITE_WORK;
     vm.heap.setReference(object, index, value);
   },
 

@@ -10,7 +10,9 @@ import { type Block, jumpTo } from "./layout.ts";
 import { support } from "./support.ts";
 
 /** Steps of checking for each byte of a method. A compiler's code needs a handful. */
-const EFFORT = 100;
+const EFFORT = 50;
+/** In characters. The longest method that a compiler writes gives about a quarter of it. */
+const MAX_SOURCE = 8_000_000;
 /** What a turn of a loop costs beyond its bytes. */
 const TURN = 4;
 
@@ -25,6 +27,7 @@ export function translate(method: BytecodeMethod, parameters: string, calls: Cal
   const translation = new Translation(method, calls, { locals, stack: [] });
   const { blocks, catches, bound, flow } = translation;
   const source = assemble({ method, length: flow.length, words, blocks, catches });
+  if (source.length > MAX_SOURCE) throw badBytecode(`${method.name} is too tangled to be run`);
   const names = [...Object.keys(support), ...bound.values()];
   // eslint-disable-next-line @typescript-eslint/no-implied-eval -- this is the translator
   const make = new Function(names.join(), `"use strict";return ${source}`);
@@ -137,7 +140,7 @@ class Translation implements Emitter {
 
   /** The block at `pc`, which can now also be entered with `words`. */
   #reach(pc: number, { locals, stack }: Words): Block {
-    this.#strain(1);
+    this.#strain(1 + (locals.length + stack.length) / 8);
     const addresses = [...locals, ...stack].map((word) => (typeof word === "number" ? word : ""));
     const key = `${pc} ${addresses.join().replace(/,+$/, "")}`;
     let known = this.#known.get(key);

@@ -1,6 +1,7 @@
 // Instances, their fields, static fields, and tests of type.
 import type { Kind } from "../../link/types.ts";
 import { type Emitter, type Group, op, wrap } from "../emitter.ts";
+import { WRITE_WORK } from "../support.ts";
 import { primitiveArray } from "./arrays.ts";
 
 /** In the order of their opcodes. */
@@ -45,7 +46,7 @@ function get(e: Emitter, type: Field, { holder, index, count, bits }: Place): vo
 }
 
 function put(e: Emitter, type: Field, value: string, { holder, index, count, bits }: Place): void {
-  e.line("vm.fuel-=20;");
+  e.line(`vm.fuel-=${WRITE_WORK};`);
   if (type === "a") {
     e.line(`vm.heap.setReference(${holder},${index},storable(${value}));`);
   } else if (count === 1) {
