@@ -40,7 +40,8 @@ async function install(card, cap) {
 async function prepare(source) {
   const card = createCard({ ...options, empty: true, seed: 0, ram: 0x8000 });
   const needs = new Set();
-  const visit = ({ imports }) => imports.forEach((name) => (visit(sourceOf(name)), needs.add(name)));
+  const visit = ({ imports }) =>
+    imports.forEach((name) => (visit(sourceOf(name)), needs.add(name)));
   visit(source);
   for (const name of needs) await installCap(card, sourceOf(name).output);
   const cap = parseCapFile(readFileSync(source.output));
@@ -102,11 +103,18 @@ export const capTargets = {
   },
   // A card file with a true checksum over a changed Java heap.
   "card-heap": {
-    seeds: [[STORED.packages, STORED.applets, STORED.objects].map((lines) => lines.join("\n")).join("\n\n")],
+    seeds: [
+      [STORED.packages, STORED.applets, STORED.objects]
+        .map((lines) => lines.join("\n"))
+        .join("\n\n"),
+    ],
     async run(input) {
       const parts = Buffer.from(input).toString().split("\n\n");
       const [packages = [], applets = [], objects = []] = parts.map((part) => part.split("\n"));
-      const image = { ...decodeCardFile(CARD_FILE, "a.card"), java: { packages, applets, objects } };
+      const image = {
+        ...decodeCardFile(CARD_FILE, "a.card"),
+        java: { packages, applets, objects },
+      };
       const card = new SimulatedCard(image, options, { name: "a.card", save() {} });
       await foreseen(async () => {
         for (const line of STORED.applets) {

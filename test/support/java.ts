@@ -27,3 +27,11 @@ export async function forkAndSelect(card, aid) {
   expect(await apdu(fork, selectCommand(aid))).toMatch(/9000$/);
   return fork;
 }
+
+/** The commands of examples/java-applet/Purse.java. */
+export const PURSE = {
+  aid: "F0707572736501",
+  select: selectCommand("F0707572736501"),
+  read: "8002000004",
+  payTen: "80040A00",
+};
