@@ -56,8 +56,10 @@ export class Exchange {
     buffer.set(extended ? [cla, ins, p1, p2, 0, length >> 8, length] : [cla, ins, p1, p2, length]);
   }
 
+  /** Runtime Environment 9.4: without chaining the length is promised, so zeros make up for the rest. */
   get response(): Uint8Array {
-    return concat(...this.#sent);
+    if (!this.#noChaining) return concat(...this.#sent);
+    return concat(...this.#sent, new Uint8Array(this.#toSend));
   }
 
   get incomingLength(): number {
@@ -102,10 +104,10 @@ export class Exchange {
     this.state = State.Outgoing;
     this.#noChaining = noChaining;
     const { data, le, extended } = this.command;
-    if (this.#protocol === "t0" && data.length > 0) {
+    if (this.#protocol === "t0") {
       // The Le of case 4 never arrives, and without a receive the card takes Lc for it.
-      if (!wasIncoming) return data.length;
-      return this.#extendedLength && !noChaining ? MAX_EXTENDED : MAX_SHORT;
+      const p3 = data.length > 0 ? (wasIncoming ? 0 : data.length) : (le ?? 0) % MAX_SHORT;
+      return p3 || (this.#extendedLength && !noChaining ? MAX_EXTENDED : MAX_SHORT);
     }
     // Many hosts leave Le out and still expect data.
     return Math.min(le ?? (extended ? MAX_EXTENDED : MAX_SHORT), MAX_EXTENDED);
