@@ -74,6 +74,21 @@ export function load(vm: Machine, components: Components): void {
   } catch (error) {
     throw error instanceof Raised ? new StatusError(Sw.OutOfMemory) : error;
   }
+  reportLacking(vm, linked);
+}
+
+/** An applet may never call them, as when it first asks for the card's version. */
+function reportLacking(vm: Machine, linked: CapPackage): void {
+  const names = new Set<string>();
+  for (const constant of linked.constants) {
+    let method = "method" in constant ? constant.method : undefined;
+    if (constant.kind === "virtual method") method = constant.type.findMethod(constant.token);
+    if (method?.native === true && method.code === "lacking") names.add(method.name);
+  }
+  if (names.size === 0) return;
+  const message = `${describePackage(linked)} uses what the simulator lacks: ${[...names].sort().join(", ")}`;
+  const hint = "It is loaded, and a command fails with 6F00 if it calls one of them.";
+  vm.card.report(new CardletError("lacking-method", message, { hint }));
 }
 
 export function install(
@@ -86,6 +101,14 @@ export function install(
   const home = findPackage(vm, loadFile);
   const method = home?.applets.find((applet) => equal(applet.aid, module))?.install;
   if (home === undefined || method === undefined) throw new StatusError(Sw.DataNotFound);
+  for (const active of vm.card.channels.values()) {
+    const owner = active && vm.applets.get(toHex(active.aid))?.owner;
+    // 11.2: `install` would run as a second selected applet of the package.
+    if (owner?.slot === home.slot) {
+      const cause = refusal(`${describeOwner(owner)}, of the same package, is active`);
+      throw refuse(vm, Sw.ConditionsNotSatisfied, cause);
+    }
+  }
   // GlobalPlatform A.1. Applets older than its three bytes of privileges expect one.
   const control = privileges.subarray(1).some(Boolean) ? privileges : privileges.subarray(0, 1);
   const parameters = concat(aid.length, aid, control.length, control, data.length, data);
