@@ -27,9 +27,10 @@
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.13.0</version>
         <configuration>
-          <!-- jCardSim has no org.globalplatform. -->
+          <!-- jCardSim has no org.globalplatform, and nothing of Java Card 3.1. -->
           <testExcludes>
             <testExclude>probe/gp/**</testExclude>
+            <testExclude>probe/newer/**</testExclude>
           </testExcludes>
         </configuration>
       </plugin>

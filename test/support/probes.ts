@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { capSources } from "../../applet/cap-sources.js";
 import { apdu } from "./cards.ts";
-import { forkAndSelect, javaCard } from "./java.ts";
+import { forkAndSelect, javaCard, selectCommand } from "./java.ts";
 
 /** In the order in which Probe.java numbers them. */
 const EXCEPTIONS = [
@@ -34,14 +34,19 @@ export function probe(name) {
   });
   const cases = all.filter(({ expected }) => expected !== undefined);
   if (cases.length !== text.split("=>").length - 1) throw new Error(`${name} has a stray "=>"`);
+  const numberOf = (rule) => byte(all.find((step) => step.rule === rule).number);
   const command = (rule, argument = 0, cla = "80") =>
-    `${cla}10${byte(all.find((step) => step.rule === rule).number)}${byte(argument)}00`;
+    `${cla}10${numberOf(rule)}${byte(argument)}00`;
   return {
     name,
     package: source.package,
+    packageAid: source.aid,
     aid: source.applets[className],
     cases,
     command,
+    /** The number of a case, in hex. */
+    numberOf,
+    select: (card, cla) => apdu(card, selectCommand(source.applets[className], cla)),
     /** Runs a case on a card that has the applet selected, and gives its notes. */
     run: async (card, ...step) => readNotes(await apdu(card, command(...step))),
   };
@@ -71,4 +76,24 @@ export function testCases(card, applet) {
       expect(card.faults).toEqual([]);
     },
   );
+}
+
+/**
+ * Cuts the power after each number of writes that `act` makes, up to all of them, each time on a new
+ * fork with `applet` selected. Gives what `look` finds after each.
+ */
+export async function afterEachCut(card, applet, act, look) {
+  const whole = await forkAndSelect(card, applet.aid);
+  const before = whole.writes;
+  await act(whole);
+  const found = [];
+  for (let writes = 0; writes <= whole.writes - before; writes++) {
+    const fork = await forkAndSelect(card, applet.aid);
+    fork.cutPowerAfter(writes);
+    await expect(act(fork)).rejects.toMatchObject({ code: "card-removed" });
+    fork.reset();
+    await applet.select(fork);
+    found.push(await look(fork));
+  }
+  return found;
 }

@@ -1,7 +1,50 @@
+import { install } from "../support/card-content.ts";
+import { apdu } from "../support/cards.ts";
+import { forkAndSelect, selectCommand } from "../support/java.ts";
 import { probe, probeCard, testCases } from "../support/probes.ts";
 
-const [client, loops] = [probe("firewall.Client"), probe("firewall.Loops")];
+const [client, loops, server] = ["firewall.Client", "firewall.Loops", "server.Server"].map(probe);
 const card = await probeCard([client]);
 
 testCases(card, client);
 testCases(card, loops);
+
+async function keepingTheServer() {
+  const fork = await forkAndSelect(card, client.aid);
+  await client.run(fork, "keep the server's object");
+  return fork;
+}
+
+test("a shareable object can be kept across a reset, which clears the server's transient array", async () => {
+  const fork = await keepingTheServer();
+  const bumpBoth = async () => [
+    await client.run(fork, "call the kept object", 0),
+    await client.run(fork, "call the kept object", 1),
+  ];
+  expect(await bumpBoth()).toEqual(["5", "0"]);
+  fork.reset();
+  await client.select(fork);
+  expect(await bumpBoth()).toEqual(["6", "0"]);
+});
+
+test("a server that is not multiselectable is closed while it is active on another channel", async () => {
+  const fork = await keepingTheServer();
+  expect(await server.select(fork, "01")).toBe("9000");
+  expect(await client.run(fork, "is the server active")).toBe("true");
+  expect(await client.run(fork, "keep the server's object")).toBe("SecurityException");
+  expect(await client.run(fork, "call the kept object")).toBe("SecurityException");
+  expect(await apdu(fork, "00708001")).toBe("9000");
+  expect(await client.run(fork, "is the server active")).toBe("false");
+  expect(await client.run(fork, "call the kept object")).toBe("5");
+});
+
+test("a server stays open while another applet of its package is active, but not its CLEAR_ON_DESELECT array", async () => {
+  const fork = await keepingTheServer();
+  expect(await install(fork, server, `${server.aid}02`)).toBe("9000");
+  await client.select(fork);
+  expect(await apdu(fork, selectCommand(`${server.aid}02`, "01"))).toBe("9000");
+  expect(await client.run(fork, "is the server active")).toBe("false");
+  expect(await client.run(fork, "keep the server's object")).toBe("");
+  expect(await client.run(fork, "call the kept object")).toBe("5");
+  expect(await client.run(fork, "call the kept object", 2)).toBe("SecurityException");
+});

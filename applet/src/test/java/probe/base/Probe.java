@@ -22,16 +22,26 @@ public abstract class Probe extends Applet {
   public void process(APDU apdu) {
     if (selectingApplet()) return;
     byte[] buffer = apdu.getBuffer();
-    notes[0] = 0;
+    attempt(buffer[ISO7816.OFFSET_P1], buffer[ISO7816.OFFSET_P2], apdu);
+    sendNotes(apdu);
+  }
+
+  protected final void attempt(byte number, byte argument, APDU apdu) {
     try {
-      run(buffer[ISO7816.OFFSET_P1], buffer[ISO7816.OFFSET_P2], apdu);
+      run(number, argument, apdu);
     } catch (Throwable thrown) {
       note(thrown);
       if (JCSystem.getTransactionDepth() != 0) JCSystem.abortTransaction();
     }
+  }
+
+  /** All that was noted since the last time. */
+  protected final void sendNotes(APDU apdu) {
+    byte length = notes[0];
+    notes[0] = 0;
     apdu.setOutgoing();
-    apdu.setOutgoingLength(notes[0]);
-    apdu.sendBytesLong(notes, ONE, notes[0]);
+    apdu.setOutgoingLength(length);
+    apdu.sendBytesLong(notes, ONE, length);
   }
 
   protected final void registerAs(byte[] parameters, short offset) {

@@ -127,7 +127,7 @@ public class Language extends Probe {
         break;
       }
       // a method that only throws can have an override that returns => 6, ISOException(3)
-      case 25: note(((Shape) new Cut()).refuse()); note(new Square().refuse()); break;
+      case 25: note(((Shape) new Cut()).refuse()); note(((Shape) new Square()).refuse()); break;
       // recursion keeps each call's locals => 55
       case 26: note(fibonacci((short) 10)); break;
       // a package-visible method is overridden only inside its package => 10, 11, 11, 12
@@ -210,7 +210,7 @@ public class Language extends Probe {
       // the first handler that fits is taken, from the inside out => 1, 2, 3, 4, 5, 0
       case 55:
         note(handle(new Failure(ONE))); note(handle(new ISOException(ONE))); note(handle(new SecurityException()));
-        note(handle(new UserException())); note(handle(new Throwable())); note(handle(null));
+        note(handle(new UserException(ONE))); note(handle(new Throwable())); note(handle(null));
         break;
       // finally runs after a return, a break and an exception => 1, 7, 2, 8, 3, ArithmeticException
       case 56: for (short how = 1; how < 4; how++) note(leave(how)); break;
@@ -228,9 +228,6 @@ public class Language extends Probe {
         for (short i = 0; i < 600; i++) try { descend(FOUR); } catch (ISOException e) { caught++; }
         note(caught);
         break;
-
-      // count in the library
-      case 61: note(countAsShort()); break;
     }
   }
 
