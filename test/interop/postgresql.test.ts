@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { inspect } from "node:util";
 import { Token } from "cardlet/host";
@@ -11,12 +11,15 @@ import {
   openDatabase,
   toBlob,
 } from "../../src/services/database/database.ts";
-import { workplace } from "../support/cli.ts";
+import { addProvider } from "../../src/services/network/provider/registration.ts";
+import { issueTicket } from "../../src/services/network/tickets.ts";
+import { MAIN, ROOT, start, workplace } from "../support/cli.ts";
 import { closing } from "../support/closing.ts";
 import { sweepDatabase } from "../support/database-sweep.ts";
 import { sweepFaults } from "../support/failing-database.ts";
 import { statuses, world } from "../support/keysets.ts";
 import { refused } from "../support/outcomes.ts";
+import { containerId, openStorage } from "../support/storage.ts";
 import { kill, providerClient, serveNetwork } from "./support/network.ts";
 import { startPostgresql } from "./support/postgresql.ts";
 
@@ -177,7 +180,7 @@ describe("a network on PostgreSQL", () => {
     mkdirSync(join(place.home, "network"), { recursive: true });
     const settings = { version: 1, registry, storage: { k: 2, nodes } };
     writeFileSync(join(place.home, "network/settings.json"), JSON.stringify(settings));
-    return place;
+    return { ...place, urls: [registry, ...nodes] };
   }
 
   /** Two processes that start together, on empty databases. */
@@ -220,6 +223,41 @@ describe("a network on PostgreSQL", () => {
       [last.id]: "active",
     });
     expect((await last.list())[1].name).toBe("Zoë's 🔑");
+  }, 60_000);
+
+  test("comes back from the dumps of the docs as of one moment, whatever is written meanwhile", async () => {
+    const [, section] = readFileSync(join(ROOT, "docs/network-operations.md"), "utf8").split(
+      "## On PostgreSQL",
+    );
+    const [dump, restore] = [...section.matchAll(/```sh\n(.*?)\n```/gs)].map(([, text]) => text);
+    const [old, restored] = await times(2, () => newPlace());
+    const shell = async ({ home, urls: [REGISTRY, NODE_A, NODE_B, NODE_C] }, lines) => {
+      const script = `cardlet() { "${process.execPath}" "${MAIN}" --home "${home}" "$@"; }\n${lines}`;
+      const env = { ...process.env, REGISTRY, NODE_A, NODE_B, NODE_C };
+      expect(await start("sh", ["-ec", script], { cwd: old.folder, env }).done).toMatchObject({
+        code: 0,
+      });
+    };
+    const { core, containers, put } = await openStorage({ home: old.home });
+    await put("before");
+    await put("still there", containerId("gone"));
+    await issueTicket(core, await addProvider(core, "shop"), {});
+
+    const nodesFrom = dump.indexOf('pg_dump "$NODE_A"');
+    await shell(old, dump.slice(0, nodesFrom));
+    await put("after");
+    await containers.remove(containerId("gone"));
+    await shell(old, dump.slice(nodesFrom));
+    const filter = (path) => !path.endsWith("settings.json");
+    cpSync(old.home, restored.home, { recursive: true, filter });
+    await shell(restored, restore);
+
+    const copy = await openStorage({ home: restored.home });
+    const texts = [await copy.text(), await copy.text(containerId("gone"))];
+    expect(texts).toEqual(["before", "still there"]);
+    for (const table of ["tickets", "storage_holds"]) {
+      expect(await copy.core.db.selectFrom(table).selectAll().execute()).toEqual([]);
+    }
   }, 60_000);
 
   test("leaves one token active when two revoke each other at once", async () => {
