@@ -26,8 +26,12 @@ import { addServiceProviderRoutes } from "./service-provider/routes.ts";
 import { ServiceProvider } from "./service-provider/service-provider.ts";
 import type { SmsGateway } from "./sms/gateway.ts";
 
-/** An authentication that is pending costs two requests a second. */
-const LIMITS = { requestsPerMinute: 30_000 };
+const LIMITS = {
+  // An authentication that is pending costs two requests a second.
+  requestsPerMinute: 30_000,
+  // Strangers may send large messages too, and a peer sends one at a time.
+  uploads: { capacity: 64, share: 1 },
+};
 /** How a node that was down catches up. */
 const SYNC_INTERVAL = 10_000;
 

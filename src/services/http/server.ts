@@ -5,6 +5,7 @@ import { fastify, type FastifyInstance } from "fastify";
 import { type Clock, MINUTE, systemClock } from "../../platform/clock.ts";
 import { CardletError, errorCode } from "../../platform/errors.ts";
 import { MAX_JSON_DEPTH, nestsTooDeep } from "../../platform/json.ts";
+import type { Bounds } from "../fair-table.ts";
 import { type HealthChecks, healthReporter } from "../health.ts";
 import { addChore } from "./chores.ts";
 import { clientOf, proxyTest } from "./client-name.ts";
@@ -13,6 +14,7 @@ import { errorAnswer } from "./error-answer.ts";
 import { type Log, setLog, writeLog } from "./log.ts";
 import { Renewal } from "./renewal.ts";
 import type { ServerTls } from "./tls.ts";
+import { takeTurns } from "./turns.ts";
 import { shareUploads } from "./uploads.ts";
 
 export { type Address, listen, type Listening } from "./listen.ts";
@@ -26,8 +28,8 @@ export interface Limits {
   /** Milliseconds for a handshake, and then for a whole request to arrive. */
   readonly requestTimeout: number;
   readonly connections: number;
-  /** Bodies of over 64 KiB that may be arriving at once. */
-  readonly uploads: number;
+  /** Requests with a body of over 64 KiB that may be under way at once. */
+  readonly uploads: Bounds;
   /** Milliseconds for which the result of a health check is kept. */
   readonly healthMaxAge: number;
 }
@@ -37,7 +39,7 @@ const DEFAULT_LIMITS: Limits = {
   requestsPerMinute: 600,
   requestTimeout: 10_000,
   connections: 1024,
-  uploads: 64,
+  uploads: { capacity: 64 },
   healthMaxAge: 1000,
 };
 
@@ -78,6 +80,7 @@ export function createServer(
   setLog(app, log);
   shareConnections(app.server, limits.connections, isProxy);
   shareUploads(app, limits.uploads);
+  takeTurns(app, limits.connections);
 
   const renewal = new Renewal(tls, clock, log);
   const install = ({ cert, key }: ServerTls): void =>

@@ -1,8 +1,8 @@
-// Shares among clients the memory that large bodies take while they arrive.
+// Shares among clients the memory that large bodies take until they are answered.
 import type { Server } from "node:https";
 import type { Socket } from "node:net";
 import type { FastifyInstance, FastifyRequest } from "fastify";
-import { FairTable } from "../fair-table.ts";
+import { type Bounds, FairTable } from "../fair-table.ts";
 import { clientOf } from "./client-name.ts";
 
 /** Every connection can hold this much. */
@@ -10,15 +10,19 @@ const SMALL_BODY = 64 * 1024;
 const RETRY = 50;
 
 /** A body for which there is no room is left unread, until there is or its request times out. */
-export function shareUploads(app: FastifyInstance<Server>, capacity: number): void {
-  const arriving = new FairTable<Socket>({ capacity, onDrop: (socket) => socket.destroy() });
+export function shareUploads(app: FastifyInstance<Server>, bounds: Bounds): void {
+  const underWay = new FairTable<Socket>({ ...bounds, onDrop: (socket) => socket.destroy() });
   app.addHook("preParsing", (request, reply, _payload, done) => {
-    const { id, raw, socket } = request;
-    const leave = (): unknown => arriving.take(id);
+    const { id, socket } = request;
+    const leave = (): void => {
+      socket.off("close", leave);
+      underWay.take(id);
+    };
     const enter = (): void => {
       if (socket.destroyed) return;
-      if (arriving.add(clientOf(request), id, socket)) {
-        raw.once("end", leave).once("close", leave);
+      if (underWay.add(clientOf(request), id, socket)) {
+        // An answer that waits behind another on its connection is not told when that closes.
+        socket.once("close", leave);
         reply.raw.once("close", leave);
         done();
       } else setTimeout(enter, RETRY);

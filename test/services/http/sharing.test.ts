@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { request } from "node:https";
 import { connect } from "node:net";
 import { networkInterfaces } from "node:os";
+import { connect as connectTls } from "node:tls";
 import { clientAt, clientOf, proxyTest } from "../../../src/services/http/client-name.ts";
 import { closing } from "../../support/closing.ts";
 import { ca, rawPost, start } from "../../support/server.ts";
@@ -96,7 +97,7 @@ test("each address of localhost leads to the one server, with its limits", async
 });
 
 test("large bodies that never end take a client's own share, and give way", async () => {
-  const limits = { bodyBytes: 200_000, uploads: 2 };
+  const limits = { bodyBytes: 200_000, uploads: { capacity: 2 } };
   const { app, server } = await start({
     limits,
     trustedProxies: ["127.0.0.1"],
@@ -123,4 +124,51 @@ test("large bodies that never end take a client's own share, and give way", asyn
   expect(await post("192.0.2.2", large)).toBe(200);
   expect(stalled.map(({ destroyed }) => destroyed)).toEqual([true, false]);
   expect(await waiting).toBe(200);
+});
+
+test("a large body keeps its place until it is answered, and a client may have a share of them", async () => {
+  const answers = [];
+  const { app, server } = await start({
+    limits: { bodyBytes: 200_000, uploads: { capacity: 9, share: 1 } },
+    handler: ({ body }) =>
+      body.a && new Promise((resolve) => app.server.emit("heard", answers.push(resolve))),
+  });
+  const post = () => rawPost(`${server.url}/do`, JSON.stringify({ a: "x".repeat(100_000) }));
+  const first = post();
+  await once(app.server, "heard");
+  const second = post();
+  const [unread] = await once(app.server, "request");
+  await rawPost(`${server.url}/other`, "{}");
+  expect(unread.readableDidRead).toBe(false);
+  answers[0]({});
+  await once(app.server, "heard");
+  answers[1]({});
+  expect([(await first).status, (await second).status]).toEqual([200, 200]);
+});
+
+describe("of requests that arrive together", () => {
+  /** Sends them in one piece, each for the client of that number. Gives their statuses. */
+  async function burst(limits, clients) {
+    const order = [];
+    const handler = ({ ip }) => ({ turn: order.push(Number(ip.split(".")[3])) });
+    const { server } = await start({ limits, trustedProxies: ["127.0.0.1"], handler });
+    const requests = clients.map(
+      (client, index) =>
+        `POST /do HTTP/1.1\r\nhost: x\r\nx-forwarded-for: 192.0.2.${client}\r\n` +
+        `connection: ${index === clients.length - 1 ? "close" : "keep-alive"}\r\n\r\n`,
+    );
+    const socket = connectTls({ host: "127.0.0.1", port: new URL(server.url).port, ca });
+    socket.write(requests.join(""));
+    const answers = Buffer.concat(await socket.toArray()).toString();
+    return { order, statuses: answers.match(/(?<=HTTP\/1.1 )\d+/g).map(Number) };
+  }
+
+  test("a client's many do not go before another's one", async () => {
+    expect((await burst({}, [1, 1, 1, 1, 2, 2])).order).toEqual([1, 2, 1, 2, 1, 1]);
+  });
+
+  test("only so many of a client's may wait", async () => {
+    const { statuses } = await burst({ connections: 2 }, [1, 1, 1, 1, 2]);
+    expect(statuses).toEqual([200, 200, 200, 429, 200]);
+  });
 });
