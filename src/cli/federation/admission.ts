@@ -1,4 +1,5 @@
 // The commands that found a federation, join one, and renew a node's certificate.
+import { existsSync } from "node:fs";
 import { type Command, Option } from "commander";
 import { systemRandom as random } from "../../crypto/random.ts";
 import { systemClock } from "../../platform/clock.ts";
@@ -91,10 +92,13 @@ export function register(group: Command, cli: Invocation): void {
     .description("take this node's certificate and the federation's charter")
     .argument("<file>", "from certify")
     .action(async (file: string) => {
+      const { nodeFiles } = await import("../../services/federation/identity.ts");
+      const isRenewal = existsSync(nodeFiles(cli.home).admission);
       const identity = (await files()).joinFederation(cli.home, file);
+      const membership = isRenewal ? "" : ", and is a member once it is voted in";
       const [{ id }, founder] = [identity, identity.charter.founder.id];
       cli.output.result({ id, founder }, [
-        `${id} is certified by ${founder} until ${await lastDay(identity)}, and is a member once it is voted in.`,
+        `${id} is certified by ${founder} until ${await lastDay(identity)}${membership}.`,
       ]);
     });
 

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { CardletError } from "../../platform/errors.ts";
 import { count, shellWord } from "../../platform/text.ts";
 import type { Contents } from "../../services/network/backup/manifest.ts";
+import { meantPath } from "../arguments/options.ts";
 import type { Invocation } from "../invocation.ts";
 import { untilStopped } from "../terminal/cleanup.ts";
 import { Progress } from "../terminal/progress.ts";
@@ -14,13 +15,13 @@ export function register(group: Command, cli: Invocation): void {
   group
     .command("backup")
     .description("copy the network with its keys, also while front ends serve")
-    .argument("<dir>", "a new or empty folder")
+    .argument("<dir>", "a new or empty folder", meantPath)
     .action((dir: string) => backup(cli, dir));
 
   group
     .command("restore")
     .description("bring a backup into an empty home, and check it")
-    .argument("<dir>", "as cardlet network backup wrote it")
+    .argument("<dir>", "as cardlet network backup wrote it", meantPath)
     .action((dir: string) => restore(cli, dir));
 }
 

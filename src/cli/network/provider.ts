@@ -5,6 +5,7 @@ import { toHex } from "../../platform/bytes.ts";
 import { makePrivateFolder, readBytes, writeDurably } from "../../platform/files.ts";
 import { count } from "../../platform/text.ts";
 import type { Provider } from "../../services/network/provider/providers.ts";
+import { meantPath } from "../arguments/options.ts";
 import type { Invocation } from "../invocation.ts";
 import { table } from "../terminal/output.ts";
 import { foundCliCore, openCliCore } from "./core.ts";
@@ -22,7 +23,11 @@ export function register(parent: Command, cli: Invocation): void {
     .command("add")
     .description("register a provider, and write its certificate")
     .argument("<name>", "as users will see it, such as shop.example")
-    .requiredOption("--out <dir>", "where to write provider.crt, provider.key and ca.crt")
+    .requiredOption(
+      "--out <dir>",
+      "where to write provider.crt, provider.key and ca.crt",
+      meantPath,
+    )
     .option("--csr <file>", "certify the key of this request, and make none")
     .option("--renew", "replace the certificate of a provider, also a revoked one")
     .action((name: string, options: AddOptions) => add(cli, name, options));

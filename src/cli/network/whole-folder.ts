@@ -1,17 +1,14 @@
 // Writes a folder whole or not at all.
-import {
-  closeSync,
-  existsSync,
-  fsyncSync,
-  openSync,
-  readdirSync,
-  renameSync,
-  rmSync,
-  statSync,
-} from "node:fs";
+import { existsSync, readdirSync, renameSync, rmSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { CardletError } from "../../platform/errors.ts";
-import { draftPath, fileError, makePrivateFolder, syncFile } from "../../platform/files.ts";
+import {
+  draftPath,
+  fileError,
+  makePrivateFolder,
+  syncFile,
+  syncFolder,
+} from "../../platform/files.ts";
 import { withCleanup } from "../terminal/cleanup.ts";
 
 /** A new disk has this, and so may a folder that counts as empty. */
@@ -78,15 +75,4 @@ function syncTree(path: string): void {
   }
   for (const name of readdirSync(path)) syncTree(join(path, name));
   syncFolder(path);
-}
-
-function syncFolder(path: string): void {
-  // Windows cannot open a folder.
-  if (process.platform === "win32") return;
-  const folder = openSync(path, "r");
-  try {
-    fsyncSync(folder);
-  } finally {
-    closeSync(folder);
-  }
 }

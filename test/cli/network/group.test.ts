@@ -1,4 +1,5 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
 import { relative } from "node:path";
 import { describeSize, parseSize } from "../../../src/cli/network/size.ts";
 import { inProcess } from "../../support/in-process.ts";
@@ -30,6 +31,15 @@ test("containers are reached from a home that is given as a relative path", asyn
   const { put, text } = await openStorage({ home: relative(".", releasedHome().home) });
   await put("near");
   expect(await text()).toBe("near");
+});
+
+test("a folder to be made may start with a tilde that the shell has left", async () => {
+  const { run, path } = inProcess();
+  releasedHome(path("home"));
+  const typed = (name) => `~/${relative(homedir(), path(name))}`;
+  await run("network", "provider", "add", "bank", `--out=${typed("bank")}`);
+  await run("network", "backup", typed("copy"));
+  expect(["bank/ca.crt", "copy/backup.json"].map(path).map(existsSync)).toEqual([true, true]);
 });
 
 test("the first factory key stays until it is replaced, and a quota shows in the list", async () => {

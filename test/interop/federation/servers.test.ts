@@ -110,7 +110,10 @@ test("the founder renews its certificate by itself, and another node warns until
   expect((await cli(italy, "renew")).stderr).toContain("Add --out FILE");
   await cli(italy, "renew", "--out", request);
   await cli(malta, "certify", "--renew", request, "--out", certified);
-  expect(await cli(italy, "join", certified)).toMatchObject({ code: 0 });
+  expect(await cli(italy, "join", certified)).toMatchObject({
+    code: 0,
+    stdout: expect.not.stringContaining("voted in"),
+  });
   expect((await cli(italy, "join", `${italy.home}.node`)).stderr).toContain("already holds");
   await italy.stop();
   await italy.start();
