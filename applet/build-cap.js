@@ -22,6 +22,7 @@ function run(program, args) {
   if (error)
     throw new Failure(`cannot run ${program}: ${error.message}\nInstall a JDK 17 or later.`);
   if (status !== 0) throw new Failure(`${program} failed:\n${stdout}${stderr}`);
+  return `${stdout}${stderr}`;
 }
 
 /** The classes and the export files of org.globalplatform, which the kit does not have. */
@@ -47,7 +48,7 @@ function convert(source, sdk, work) {
   const compile = ["-g", "--release", "8", "-Xlint:-options", "-cp", classPath];
   run("javac", [...compile, "-d", work, ...source.files]);
   // prettier-ignore
-  run("java", [
+  const said = run("java", [
     "-cp", join(sdk, "lib", "*"), "com.sun.javacard.converter.Main", "-nobanner",
     "-target", source.target, "-classdir", work, "-exportpath", exportPath, "-d", work, "-out", "CAP", "EXP",
     ...(source.int ? ["-i"] : []),
@@ -56,7 +57,10 @@ function convert(source, sdk, work) {
     source.package, aid(source.aid), source.version,
   ]);
   const path = source.package.split(".");
-  const converted = readFileSync(join(work, ...path, "javacard", `${path.at(-1)}.cap`));
+  const file = join(work, ...path, "javacard", `${path.at(-1)}.cap`);
+  // The converter can fail and still exit with 0.
+  if (!existsSync(file)) throw new Failure(`the converter wrote no CAP file:\n${said}`);
+  const converted = readFileSync(file);
   // Only the components, under a fixed date, so that the same sources give the same file.
   const components = unzipSync(converted, { filter: ({ name }) => name.endsWith(".cap") });
   const entries = { ...components, [STAMP]: Buffer.from(source.hash) };

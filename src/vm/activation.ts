@@ -19,6 +19,7 @@ export function activate(vm: Machine, activity: Activity, work: () => void): Fai
   const { heap } = vm;
   vm.activity = activity;
   vm.fuel = MAX_WORK;
+  vm.result = undefined;
   heap.select(activity.applet.context);
   let failure: Failure | undefined;
   try {

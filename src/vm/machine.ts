@@ -71,6 +71,8 @@ export class Machine {
   thrownDetail = "";
   activity: Activity = { applet: RUNTIME, channel: 0, origin: 0 };
   deletionRequested = false;
+  /** Of the last method whose result SensitiveResult can check. */
+  result: unknown;
   /** What the API's objects keep in RAM, such as a PIN's validated flag. A reset empties it. */
   session = new WeakMap<HeapObject, unknown>();
   program: CardCode;

@@ -1,6 +1,7 @@
 // The code on a card, translated as it is called. Loading or deleting a package makes a new
 // program, so what a translation learned from the classes on the card stays true.
 import { CardletError } from "../../platform/errors.ts";
+import { recordingResult } from "../api/sensitive-result/recording.ts";
 import { badBytecode } from "../exceptions.ts";
 import { checkCall } from "../firewall.ts";
 import { type HeapObject, RUNTIME } from "../heap/object.ts";
@@ -46,7 +47,8 @@ export class Program implements CardCode, Calls {
     if (actual !== result && actual !== "never") {
       throw badBytecode(`${method.name} returns another kind of value than its caller takes`);
     }
-    return method.native ? nativeCode(method, parameters) : this.#translated(method, parameters);
+    if (!method.native) return this.#translated(method, parameters);
+    return recordingResult(method, nativeCode(method, parameters), this.packages);
   }
 
   /**
