@@ -43,9 +43,10 @@ export function buildApplet() {
 
 /**
  * A card with these applets of ours, each named by the AID in its cap.json or by its package.
- * `reinstall` is what the conformance runner needs in place of a security domain.
+ * `reinstall` is what the conformance runner needs in place of a security domain. With `published`,
+ * jCardSim's own classes come before those that stand in for them.
  */
-export async function startJCardSim(names = TOKEN, { protocol = "t1" } = {}) {
+export async function startJCardSim(names = TOKEN, { protocol = "t1", published = false } = {}) {
   const applets = capSources().flatMap(({ package: home, applets }) =>
     Object.entries(applets).map(([name, aid]) => ({ home, className: `${home}.${name}`, aid })),
   );
@@ -56,7 +57,9 @@ export async function startJCardSim(names = TOKEN, { protocol = "t1" } = {}) {
   };
   const wanted = names.flatMap(named);
   const bridge = ["cardlet.harness.Bridge", protocol === "t0" ? "T=0" : "T=1"];
-  const java = spawn("java", ["-cp", buildApplet(), ...bridge], {
+  const parts = buildApplet().split(delimiter);
+  const classPath = (published ? parts.reverse() : parts).join(delimiter);
+  const java = spawn("java", ["-cp", classPath, ...bridge], {
     stdio: ["pipe", "pipe", "ignore"],
   });
   const answers = createInterface({ input: java.stdout })[Symbol.asyncIterator]();

@@ -36,6 +36,15 @@ public final class KeyBuilder {
     }
   }
 
+  /** This and the next are here for the probe to compile. It runs on jCardSim's own class. */
+  public static Key buildKey(byte algorithm, byte memory, short length, boolean encrypted) {
+    throw new CryptoException(CryptoException.NO_SUCH_ALGORITHM);
+  }
+
+  public static Key buildKeyWithSharedDomain(byte type, byte memory, Key domain, boolean encrypted) {
+    throw new CryptoException(CryptoException.NO_SUCH_ALGORITHM);
+  }
+
   /** jCardSim keeps a stale last byte when a key is generated anew and its scalar is shorter. */
   private static final class RenewableKey extends ECPrivateKeyImpl {
     private static final short SCALAR = 32;
