@@ -1,4 +1,5 @@
-// As much DER (X.690) as a CRL's entries need. The library takes seconds over a few thousand.
+// As much DER (X.690) as keys, signatures and the entries of a CRL need. The library is slow to
+// load, and takes seconds over a few thousand entries.
 import { concat, fromHex, readUint, toHex, uint, utf8 } from "../platform/bytes.ts";
 
 export const Tag = {
@@ -6,6 +7,8 @@ export const Tag = {
   Integer: 0x02,
   BitString: 0x03,
   OctetString: 0x04,
+  Null: 0x05,
+  ObjectIdentifier: 0x06,
   UtcTime: 0x17,
   GeneralizedTime: 0x18,
   Sequence: 0x30,

@@ -2,9 +2,11 @@
 import type { ApiPackage } from "../link/api.ts";
 import { javacardxApdu } from "./apdu/package.ts";
 import { apduUtil } from "./apdu-util/package.ts";
+import { javacardxCrypto } from "./crypto/package.ts";
 import { framework } from "./framework/package.ts";
 import { globalPlatform } from "./globalplatform/package.ts";
 import { javaIo, javaLang } from "./java-lang/package.ts";
+import { security } from "./security/package.ts";
 import { math } from "./math/package.ts";
 import { sensitiveResult } from "./sensitive-result/package.ts";
 import { tlv } from "./tlv/package.ts";
@@ -15,6 +17,8 @@ export const API_PACKAGES: readonly ApiPackage[] = [
   javaIo,
   framework,
   javacardxApdu,
+  security,
+  javacardxCrypto,
   apduUtil,
   frameworkUtil,
   intx,

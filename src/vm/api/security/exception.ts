@@ -1,0 +1,15 @@
+import { type Raised, reasons } from "../../exceptions.ts";
+
+export const CryptoException = reasons("CryptoException", {
+  ILLEGAL_VALUE: 1,
+  UNINITIALIZED_KEY: 2,
+  NO_SUCH_ALGORITHM: 3,
+  INVALID_INIT: 4,
+  ILLEGAL_USE: 5,
+});
+
+/** The primitives give undefined for what they refuse. */
+export function orThrow<T>(value: T | undefined, exception: Raised): T {
+  if (value === undefined) throw exception;
+  return value;
+}
