@@ -62,7 +62,7 @@ final class Backup {
     cipher.derive(identity.backupKey, command, (short) (record + ID_LENGTH));
     short mac = BackupCipher.HEADER_MAC;
     Commands.ensure(
-        Bytes.equal(work, mac, command, (short) (DATA + mac), AesKey.BLOCK), ISO7816.SW_WRONG_DATA);
+        Bytes.equal(work, mac, command, (short) (DATA + mac), Cmac.LENGTH), ISO7816.SW_WRONG_DATA);
     short count = (short) (work[BackupCipher.COUNT] & 0xFF);
     Commands.ensure(count <= accounts.room, ISO7816.SW_FILE_FULL);
 

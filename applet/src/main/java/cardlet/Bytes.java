@@ -16,6 +16,13 @@ final class Bytes {
     return difference == 0;
   }
 
+  /** XORs the first range into the second. */
+  static void xor(byte[] in, short inOffset, byte[] out, short outOffset, short length) {
+    for (short end = (short) (inOffset + length); inOffset < end; inOffset++, outOffset++) {
+      out[outOffset] ^= in[inOffset];
+    }
+  }
+
   /** Zeroes transient bytes. It takes no part in a transaction. */
   static void wipe(byte[] bytes, short offset, short length) {
     Util.arrayFillNonAtomic(bytes, offset, length, (byte) 0);

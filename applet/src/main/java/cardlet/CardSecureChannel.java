@@ -21,23 +21,25 @@ final class CardSecureChannel {
   private static final short DATA = ISO7816.OFFSET_CDATA;
   private static final short S8 = Scp03Session.S8;
 
-  // CLOSED is zero, which is what a reset or a deselection leaves.
+  // CLOSED is zero, which is what a reset or a deselection leaves. Only then are there no keys.
   private static final byte CLOSED = 0;
-  private static final byte INITIALIZED = 1;
-  private static final byte OPEN = 2;
+  private static final byte DERIVING = 1;
+  private static final byte INITIALIZED = 2;
+  private static final byte OPEN = 3;
 
   private final byte[] phase = Bytes.makeTransient((short) 1);
   private final TokenData token;
   private final RandomData random;
   private final Scp03Session session;
 
-  CardSecureChannel(TokenData token, RandomData random, AesKey sibling) {
+  CardSecureChannel(TokenData token, RandomData random, Cbc cbc, Cmac cmac) {
     this.token = token;
     this.random = random;
-    session = new Scp03Session(sibling);
+    session = new Scp03Session(cbc, cmac);
   }
 
   void close() {
+    if (phase[0] == CLOSED) return;
     phase[0] = CLOSED;
     session.end();
   }
@@ -91,6 +93,7 @@ final class CardSecureChannel {
 
     // The card challenge lands after the host's, which is also its place in the response.
     random.generateData(buffer, (short) (DATA + S8), S8);
+    phase[0] = DERIVING;
     session.begin(token.bytes, TokenData.ENC, TokenData.MAC, buffer, DATA);
     // A blank token's TokenID is still ten zero bytes.
     short end =
@@ -105,10 +108,9 @@ final class CardSecureChannel {
 
   private void externalAuthenticate(APDU apdu) {
     byte[] buffer = apdu.getBuffer();
-    boolean initialized = phase[0] == INITIALIZED;
-    phase[0] = CLOSED;
+    boolean accepted = false;
     try {
-      Commands.ensure(initialized, ISO7816.SW_CONDITIONS_NOT_SATISFIED);
+      Commands.ensure(phase[0] == INITIALIZED, ISO7816.SW_CONDITIONS_NOT_SATISFIED);
       Commands.ensure(apdu.isSecureMessagingCLA(), ISO7816.SW_SECURITY_STATUS_NOT_SATISFIED);
       Commands.ensure(
           Util.getShort(buffer, ISO7816.OFFSET_P1) == LEVEL_33, ISO7816.SW_INCORRECT_P1P2);
@@ -117,8 +119,9 @@ final class CardSecureChannel {
       Commands.ensure(session.verifyMac(buffer, length), ISO7816.SW_SECURITY_STATUS_NOT_SATISFIED);
       Commands.ensure(session.isHostCryptogram(buffer, DATA), SW_AUTHENTICATION_FAILED);
       phase[0] = OPEN;
+      accepted = true;
     } finally {
-      if (phase[0] != OPEN) {
+      if (!accepted) {
         close();
       }
     }

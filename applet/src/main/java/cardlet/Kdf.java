@@ -1,17 +1,22 @@
 package cardlet;
 
+import javacard.framework.Util;
+
 /** SCP03's derivation: GlobalPlatform Amendment D 4.1.5. */
 final class Kdf {
-  private static final short LABEL_ZEROS = 11;
+  // The block before the context. Its other bytes are zeros.
+  private static final short CONSTANT = 11;
+  private static final short BITS = 13;
+  private static final short COUNTER = 15;
 
   private Kdf() {}
 
   /**
-   * Derives `length` bytes, but writes whole blocks: `out` needs room for them, apart from the
-   * context.
+   * Derives `length` bytes under the key of `cmac`, but writes whole blocks: `out` needs room for
+   * them, apart from the context.
    */
   static void derive(
-      AesKey key,
+      Cmac cmac,
       byte constant,
       byte[] context,
       short contextOffset,
@@ -19,20 +24,14 @@ final class Kdf {
       byte[] out,
       short outOffset,
       short length) {
-    short bits = (short) (length * 8);
     byte counter = 1;
-    for (short done = 0; done < length; done += AesKey.BLOCK) {
-      key.beginCmac();
-      for (short i = 0; i < LABEL_ZEROS; i++) {
-        key.updateCmac((byte) 0);
-      }
-      key.updateCmac(constant);
-      key.updateCmac((byte) 0);
-      key.updateCmac((byte) (bits >> 8));
-      key.updateCmac((byte) bits);
-      key.updateCmac(counter++);
-      key.updateCmac(context, contextOffset, contextLength);
-      key.finishCmac(out, (short) (outOffset + done));
+    for (short at = outOffset; at < (short) (outOffset + length); at += Aes.BLOCK) {
+      Bytes.wipe(out, at, Aes.BLOCK);
+      out[(short) (at + CONSTANT)] = constant;
+      Util.setShort(out, (short) (at + BITS), (short) (length * 8));
+      out[(short) (at + COUNTER)] = counter++;
+      cmac.update(out, at, Aes.BLOCK);
+      cmac.finish(context, contextOffset, contextLength, out, at);
     }
   }
 }

@@ -5,6 +5,7 @@ import javacard.framework.Applet;
 import javacard.framework.ISO7816;
 import javacard.framework.ISOException;
 import javacard.framework.Util;
+import javacard.security.AESKey;
 import javacard.security.RandomData;
 
 /**
@@ -24,9 +25,13 @@ public final class KeysetApplet extends Applet {
   private static final short INFO_ROLE = (short) 0x8301;
 
   private final RandomData random = RandomData.getInstance(RandomData.ALG_SECURE_RANDOM);
-  private final AesKey workKey = new AesKey();
-  private final Bundle bundle = new Bundle(workKey);
-  private final OneShot transferKey = new OneShot(AesKey.LENGTH);
+  private final Cbc cbc = new Cbc();
+  /** Each user gives it a key, and the end of each command erases what it keeps of that. */
+  private final Cmac cmac = new Cmac();
+
+  private final AESKey workKey = Aes.newTransientKey();
+  private final Bundle bundle = new Bundle(cbc, cmac);
+  private final OneShot transferKey = new OneShot(Aes.KEY_LENGTH);
   private final OneShot stagedBundle = new OneShot(Bundle.LENGTH);
   private final OneShot derivation = new OneShot((short) 0);
   private final TokenData token;
@@ -34,7 +39,7 @@ public final class KeysetApplet extends Applet {
 
   private KeysetApplet(byte[] transportKeys, short offset, short length) {
     token = new TokenData(transportKeys, offset, length);
-    channel = new CardSecureChannel(token, random, workKey);
+    channel = new CardSecureChannel(token, random, cbc, cmac);
   }
 
   public static void install(byte[] install, short offset, byte length) {
@@ -55,12 +60,16 @@ public final class KeysetApplet extends Applet {
       return;
     }
     Commands.checkClass(apdu);
-    if (channel.handshake(apdu)) {
-      return;
-    }
-    short length = apdu.isSecureMessagingCLA() ? processInside(apdu) : processOutside(apdu);
-    if (length > 0) {
-      apdu.setOutgoingAndSend(DATA, length);
+    try {
+      if (channel.handshake(apdu)) {
+        return;
+      }
+      short length = apdu.isSecureMessagingCLA() ? processInside(apdu) : processOutside(apdu);
+      if (length > 0) {
+        apdu.setOutgoingAndSend(DATA, length);
+      }
+    } finally {
+      cmac.clear();
     }
   }
 
@@ -88,44 +97,40 @@ public final class KeysetApplet extends Applet {
   }
 
   private short run(byte[] buffer, short length) {
-    try {
-      switch (buffer[ISO7816.OFFSET_INS]) {
-        case KeysetRules.GET_INFO:
-          return getInfo(buffer);
-        case KeysetRules.PRE_PERSONALIZE:
-          prePersonalize(buffer);
-          break;
-        case KeysetRules.PERSONALIZE:
-          personalize(buffer);
-          break;
-        case KeysetRules.GET_USER_ID:
-          return getUserId(buffer);
-        case KeysetRules.UNLOCK_EXPORT:
-          unlockExport(buffer);
-          break;
-        case KeysetRules.EXPORT_BUNDLE:
-          return exportBundle(buffer);
-        case KeysetRules.STAGE_BUNDLE:
-          stagedBundle.put(buffer, DATA);
-          break;
-        case KeysetRules.IMPORT_BUNDLE:
-          importBundle(buffer);
-          break;
-        case KeysetRules.UNLOCK_DERIVATION:
-          unlockDerivation(buffer);
-          break;
-        case KeysetRules.DERIVE_KEY:
-          return deriveKey(buffer, length);
-        case KeysetRules.TERMINATE:
-          terminate(buffer);
-          break;
-        default:
-          ISOException.throwIt(ISO7816.SW_INS_NOT_SUPPORTED);
-      }
-      return 0;
-    } finally {
-      workKey.clear();
+    switch (buffer[ISO7816.OFFSET_INS]) {
+      case KeysetRules.GET_INFO:
+        return getInfo(buffer);
+      case KeysetRules.PRE_PERSONALIZE:
+        prePersonalize(buffer);
+        break;
+      case KeysetRules.PERSONALIZE:
+        personalize(buffer);
+        break;
+      case KeysetRules.GET_USER_ID:
+        return getUserId(buffer);
+      case KeysetRules.UNLOCK_EXPORT:
+        unlockExport(buffer);
+        break;
+      case KeysetRules.EXPORT_BUNDLE:
+        return exportBundle(buffer);
+      case KeysetRules.STAGE_BUNDLE:
+        stagedBundle.put(buffer, DATA);
+        break;
+      case KeysetRules.IMPORT_BUNDLE:
+        importBundle(buffer);
+        break;
+      case KeysetRules.UNLOCK_DERIVATION:
+        unlockDerivation(buffer);
+        break;
+      case KeysetRules.DERIVE_KEY:
+        return deriveKey(buffer, length);
+      case KeysetRules.TERMINATE:
+        terminate(buffer);
+        break;
+      default:
+        ISOException.throwIt(ISO7816.SW_INS_NOT_SUPPORTED);
     }
+    return 0;
   }
 
   private short getInfo(byte[] buffer) {
@@ -150,7 +155,7 @@ public final class KeysetApplet extends Applet {
   }
 
   private void personalize(byte[] buffer) {
-    random.generateData(buffer, (short) (DATA + TokenData.USER_ID_LENGTH), AesKey.LENGTH);
+    random.generateData(buffer, (short) (DATA + TokenData.USER_ID_LENGTH), Aes.KEY_LENGTH);
     token.personalize(buffer, DATA);
   }
 
@@ -161,7 +166,7 @@ public final class KeysetApplet extends Applet {
 
   private void unlockExport(byte[] buffer) {
     transferKey.put(buffer, DATA);
-    Bytes.wipe(buffer, DATA, AesKey.LENGTH);
+    Bytes.wipe(buffer, DATA, Aes.KEY_LENGTH);
   }
 
   private short exportBundle(byte[] buffer) {
@@ -170,7 +175,9 @@ public final class KeysetApplet extends Applet {
     Commands.ensure(
         !isT0() || buffer[ISO7816.OFFSET_LC] == Bundle.LENGTH,
         (short) (ISO7816.SW_CORRECT_LENGTH_00 + Bundle.LENGTH));
-    bundle.seal(transferKey.bytes, token.bytes, TokenData.USER_ID, buffer, DATA);
+    Util.arrayCopyNonAtomic(
+        token.bytes, TokenData.USER_ID, buffer, (short) (DATA + Bundle.KEYSET), TokenData.KEYSET_LENGTH);
+    bundle.seal(transferKey.bytes, buffer, DATA);
     transferKey.erase();
     return Bundle.LENGTH;
   }
@@ -191,9 +198,10 @@ public final class KeysetApplet extends Applet {
     Commands.ensure(derivation.isThere(), ISO7816.SW_SECURITY_STATUS_NOT_SATISFIED);
     derivation.erase();
     short key = (short) (DATA + labelLength);
-    workKey.set(token.bytes, TokenData.UDEK);
-    Kdf.derive(
-        workKey, DERIVE_LABELLED_KEY, buffer, DATA, labelLength, buffer, key, DERIVED_KEY_LENGTH);
+    workKey.setKey(token.bytes, TokenData.UDEK);
+    cmac.init(workKey);
+    Kdf.derive(cmac, DERIVE_LABELLED_KEY, buffer, DATA, labelLength, buffer, key, DERIVED_KEY_LENGTH);
+    workKey.clearKey();
     Util.arrayCopyNonAtomic(buffer, key, buffer, DATA, DERIVED_KEY_LENGTH);
     return DERIVED_KEY_LENGTH;
   }

@@ -2,6 +2,7 @@ package cardlet;
 
 import javacard.framework.ISO7816;
 import javacard.framework.Util;
+import javacard.security.AESKey;
 
 /**
  * The keys and messages of one SCP03 session in mode S8: GlobalPlatform Amendment D 6.2. Commands
@@ -23,7 +24,7 @@ final class Scp03Session {
   private static final byte PADDING = (byte) 0x80;
   private static final byte RESPONSE_MARK = (byte) 0x80;
   private static final short DATA = ISO7816.OFFSET_CDATA;
-  private static final short BLOCK = AesKey.BLOCK;
+  private static final short BLOCK = Aes.BLOCK;
 
   // The layout of `ram`. CHALLENGES is the host's, then the card's.
   private static final short CHAIN = 0;
@@ -32,40 +33,50 @@ final class Scp03Session {
   private static final short SCRATCH = CHALLENGES + 2 * S8;
 
   private final byte[] ram = Bytes.makeTransient((short) (SCRATCH + BLOCK));
-  private final AesKey enc;
-  private final AesKey mac;
-  private final AesKey rmac;
+  private final AESKey enc = Aes.newTransientKey();
+  private final AESKey mac = Aes.newTransientKey();
+  private final AESKey rmac = Aes.newTransientKey();
+  /** Keeps S-MAC for the whole session, since an init is slow. */
+  private final Cmac commandMac = new Cmac();
+  // The applet uses these too.
+  private final Cbc cbc;
+  private final Cmac cmac;
 
-  Scp03Session(AesKey sibling) {
-    enc = new AesKey(sibling);
-    mac = new AesKey(sibling);
-    rmac = new AesKey(sibling);
+  Scp03Session(Cbc cbc, Cmac cmac) {
+    this.cbc = cbc;
+    this.cmac = cmac;
   }
 
   /** Derives the session keys from the static keys and both challenges, the host's first. */
   void begin(byte[] keys, short encOffset, short macOffset, byte[] challenges, short offset) {
     Bytes.wipe(ram);
     Util.arrayCopyNonAtomic(challenges, offset, ram, CHALLENGES, (short) (2 * S8));
-    deriveKey(enc, keys, encOffset, S_ENC);
-    deriveKey(mac, keys, macOffset, S_MAC);
-    deriveKey(rmac, keys, macOffset, S_RMAC);
+    enc.setKey(keys, encOffset);
+    cmac.init(enc);
+    deriveKey(S_ENC, enc);
+    mac.setKey(keys, macOffset);
+    cmac.init(mac);
+    deriveKey(S_RMAC, rmac);
+    deriveKey(S_MAC, mac);
+    commandMac.init(mac);
   }
 
   void end() {
     Bytes.wipe(ram);
-    enc.clear();
-    mac.clear();
-    rmac.clear();
+    enc.clearKey();
+    mac.clearKey();
+    rmac.clearKey();
+    commandMac.clear();
   }
 
   /** Returns the offset after it. */
   short writeCardCryptogram(byte[] out, short offset) {
-    derive(mac, CARD_CRYPTOGRAM, S8);
+    derive(commandMac, CARD_CRYPTOGRAM, S8);
     return Util.arrayCopyNonAtomic(ram, SCRATCH, out, offset, S8);
   }
 
   boolean isHostCryptogram(byte[] buffer, short offset) {
-    derive(mac, HOST_CRYPTOGRAM, S8);
+    derive(commandMac, HOST_CRYPTOGRAM, S8);
     return Bytes.equal(ram, SCRATCH, buffer, offset, S8);
   }
 
@@ -75,12 +86,12 @@ final class Scp03Session {
       return false;
     }
     short body = (short) (length - S8);
-    mac.beginCmac();
-    mac.updateCmac(ram, CHAIN, BLOCK);
     // The MAC covers the class as it would be on logical channel 0.
-    mac.updateCmac(SECURE_CLASS);
-    mac.updateCmac(buffer, ISO7816.OFFSET_INS, (short) (DATA - ISO7816.OFFSET_INS + body));
-    mac.finishCmac(ram, CHAIN);
+    byte sentClass = buffer[ISO7816.OFFSET_CLA];
+    buffer[ISO7816.OFFSET_CLA] = SECURE_CLASS;
+    commandMac.update(ram, CHAIN, BLOCK);
+    commandMac.finish(buffer, ISO7816.OFFSET_CLA, (short) (DATA + body), ram, CHAIN);
+    buffer[ISO7816.OFFSET_CLA] = sentClass;
     return Bytes.equal(ram, CHAIN, buffer, (short) (DATA + body), S8);
   }
 
@@ -98,8 +109,8 @@ final class Scp03Session {
     if ((short) (body % BLOCK) != 0) {
       return REFUSED;
     }
-    makeIv((byte) 0);
-    enc.decryptCbc(ram, SCRATCH, buffer, DATA, body, buffer, DATA);
+    copyCounter((byte) 0);
+    cbc.decryptCounted(enc, ram, SCRATCH, buffer, DATA, body);
     return unpad(buffer, body);
   }
 
@@ -107,27 +118,25 @@ final class Scp03Session {
   short wrapResponse(byte[] buffer, short length) {
     short body = length == 0 ? 0 : pad(buffer, length);
     if (body > 0) {
-      makeIv(RESPONSE_MARK);
-      enc.encryptCbc(ram, SCRATCH, buffer, DATA, body, buffer, DATA);
+      copyCounter(RESPONSE_MARK);
+      cbc.encryptCounted(enc, ram, SCRATCH, buffer, DATA, body);
     }
     short end = (short) (DATA + body);
     Util.setShort(buffer, end, ISO7816.SW_NO_ERROR);
-    rmac.beginCmac();
-    rmac.updateCmac(ram, CHAIN, BLOCK);
-    rmac.updateCmac(buffer, DATA, (short) (body + 2));
-    rmac.finishCmac(ram, SCRATCH);
+    cmac.init(rmac);
+    cmac.update(ram, CHAIN, BLOCK);
+    cmac.finish(buffer, DATA, (short) (body + 2), ram, SCRATCH);
     Util.arrayCopyNonAtomic(ram, SCRATCH, buffer, end, S8);
     return (short) (body + S8);
   }
 
-  private void deriveKey(AesKey key, byte[] keys, short offset, byte constant) {
-    key.set(keys, offset);
-    derive(key, constant, AesKey.LENGTH);
-    key.set(ram, SCRATCH);
+  private void deriveKey(byte constant, AESKey key) {
+    derive(cmac, constant, Aes.KEY_LENGTH);
+    key.setKey(ram, SCRATCH);
   }
 
-  private void derive(AesKey key, byte constant, short length) {
-    Kdf.derive(key, constant, ram, CHALLENGES, (short) (2 * S8), ram, SCRATCH, length);
+  private void derive(Cmac keyed, byte constant, short length) {
+    Kdf.derive(keyed, constant, ram, CHALLENGES, (short) (2 * S8), ram, SCRATCH, length);
   }
 
   private void advanceCounter() {
@@ -139,10 +148,9 @@ final class Scp03Session {
     }
   }
 
-  private void makeIv(byte firstByte) {
+  private void copyCounter(byte firstByte) {
     Util.arrayCopyNonAtomic(ram, COUNTER, ram, SCRATCH, BLOCK);
     ram[SCRATCH] = firstByte;
-    enc.encryptBlock(ram, SCRATCH, ram, SCRATCH);
   }
 
   private static short pad(byte[] buffer, short length) {

@@ -15,18 +15,18 @@ final class TokenData {
 
   static final short TOKEN_ID_LENGTH = 10;
   static final short USER_ID_LENGTH = 16;
-  static final short CHANNEL_KEYS_LENGTH = 2 * AesKey.LENGTH;
+  static final short CHANNEL_KEYS_LENGTH = 2 * Aes.KEY_LENGTH;
   /** TokenID, role, ENC and MAC. */
   static final short IDENTITY_LENGTH = TOKEN_ID_LENGTH + 1 + CHANNEL_KEYS_LENGTH;
   /** UserID and UDEK. */
-  static final short KEYSET_LENGTH = USER_ID_LENGTH + AesKey.LENGTH;
+  static final short KEYSET_LENGTH = USER_ID_LENGTH + Aes.KEY_LENGTH;
 
   // The layout of `bytes`: the identity as PRE-PERSONALIZE sends it, then the keyset.
   static final short TOKEN_ID = 0;
   static final short ROLE = TOKEN_ID + TOKEN_ID_LENGTH;
   static final short ENC = ROLE + 1;
-  static final short MAC = ENC + AesKey.LENGTH;
-  static final short USER_ID = MAC + AesKey.LENGTH;
+  static final short MAC = ENC + Aes.KEY_LENGTH;
+  static final short USER_ID = MAC + Aes.KEY_LENGTH;
   static final short UDEK = USER_ID + USER_ID_LENGTH;
 
   private static final short SECRETS_LENGTH = CHANNEL_KEYS_LENGTH + KEYSET_LENGTH;
