@@ -40,20 +40,25 @@ export const PLAIN: SignatureFormat = {
   }),
 };
 
-/** With any randomness but the system's, the nonce is that of RFC 6979 with `hash`. */
+/**
+ * With any randomness but the system's, the nonce is that of RFC 6979 with `hash`. Undefined if
+ * OpenSSL refuses the curve.
+ */
 export function signDigest(
   curve: Curve,
   scalar: bigint,
   digest: Uint8Array,
   hash: Hash,
   random: Random,
-): Pair {
+): Pair | undefined {
   const { n } = curve.domain;
   const z = leftmostBits(curve, digest) % n;
   const derived = random === systemRandom ? undefined : derivedNonces(curve, scalar, z, hash);
   for (;;) {
     const k = derived ? derived() : curve.drawScalar(random);
-    const r = (curve.multiplyGenerator(k)?.x ?? 0n) % n;
+    const point = curve.multiplyGenerator(k);
+    if (point === undefined) return undefined;
+    const r = point.x % n;
     const s = (invert(k, n) * (z + r * scalar)) % n;
     if (r !== 0n && s !== 0n) return { r, s };
   }

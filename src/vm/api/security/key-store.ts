@@ -126,6 +126,7 @@ const loadedKeys = new WeakMap<HeapObject, { own: Data; domain: Data; loaded: un
 /** The key as the primitives take it: the same object for as long as its components stay. */
 export function loadKey(vm: Machine, key: HeapObject): unknown {
   const [own, domain] = [usable(vm, key.reference(Store.Own)), key.reference(Store.Domain)];
+  if (!domain.isNull) usable(vm, domain);
   const last = loadedKeys.get(key);
   vm.fuel -= own.length + domain.length;
   if (last && isSame(last.own, own.data) && isSame(last.domain, domain.data)) return last.loaded;

@@ -81,8 +81,10 @@ export function ecdsa(
     keys: [[Kind.EC_FP_PRIVATE], [Kind.EC_FP_PUBLIC]],
     length: ({ curve }) => format.encode(curve, { r: curve.domain.n, s: curve.domain.n }).length,
     work: ({ curve }) => curveWork(8 * curve.length),
-    sign: ({ curve, scalar }: EcPrivate, digest, random) =>
-      format.encode(curve, signDigest(curve, scalar, digest, hash ?? Hash.sha256, random)),
+    sign({ curve, scalar }: EcPrivate, digest, random) {
+      const signature = signDigest(curve, scalar, digest, hash ?? Hash.sha256, random);
+      return signature && format.encode(curve, signature);
+    },
     verify: ({ curve, point }: EcPublic, digest, signature) =>
       verifyDigest(curve, point, digest, format, signature),
   };
