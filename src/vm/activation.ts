@@ -1,5 +1,5 @@
 // One call from the runtime into an applet, and what is tidied after it.
-import { hexNumber } from "../platform/bytes.ts";
+import { hexNumber, toHex } from "../platform/bytes.ts";
 import { CardletError } from "../platform/errors.ts";
 import { reasonName } from "./exceptions.ts";
 import { describeOwner, type HeapObject } from "./heap/object.ts";
@@ -42,6 +42,13 @@ export function deleteUnreachable(vm: Machine): void {
   vm.deletionRequested = false;
   const reachable = reachableFrom(roots(vm));
   vm.heap.delete([...vm.heap.objects].filter((object) => !reachable.has(object)));
+}
+
+/** The Java applets that are active on the card's logical channels, but for that on `except`. */
+export function activeApplets({ card, applets }: Machine, except?: number): HeapObject[] {
+  return [...card.channels].flatMap(([channel, active]) =>
+    active === undefined || channel === except ? [] : (applets.get(toHex(active.aid)) ?? []),
+  );
 }
 
 export function roots({ applets, statics }: Machine): HeapObject[] {

@@ -4,7 +4,7 @@ import type { Components } from "../cap/components.ts";
 import { describePackage } from "../cap/package-names.ts";
 import { concat, equal, toHex } from "../platform/bytes.ts";
 import { CardletError } from "../platform/errors.ts";
-import { activate, deleteUnreachable, roots } from "./activation.ts";
+import { activate, activeApplets, deleteUnreachable, roots } from "./activation.ts";
 import { API_PACKAGES } from "./api/index.ts";
 import { Raised } from "./exceptions.ts";
 import {
@@ -101,13 +101,11 @@ export function install(
   const home = findPackage(vm, loadFile);
   const method = home?.applets.find((applet) => equal(applet.aid, module))?.install;
   if (home === undefined || method === undefined) throw new StatusError(Sw.DataNotFound);
-  for (const active of vm.card.channels.values()) {
-    const owner = active && vm.applets.get(toHex(active.aid))?.owner;
-    // 11.2: `install` would run as a second selected applet of the package.
-    if (owner?.slot === home.slot) {
-      const cause = refusal(`${describeOwner(owner)}, of the same package, is active`);
-      throw refuse(vm, Sw.ConditionsNotSatisfied, cause);
-    }
+  // 11.2: `install` would run as a second selected applet of the package.
+  const active = activeApplets(vm).find(({ owner }) => owner.slot === home.slot);
+  if (active !== undefined) {
+    const cause = refusal(`${describeOwner(active.owner)}, of the same package, is active`);
+    throw refuse(vm, Sw.ConditionsNotSatisfied, cause);
   }
   // GlobalPlatform A.1. Applets older than its three bytes of privileges expect one.
   const control = privileges.subarray(1).some(Boolean) ? privileges : privileges.subarray(0, 1);

@@ -1,8 +1,8 @@
 // Who may use which object: Java Card Runtime Environment 3.0.5, 6.2.8. Translated code compares
 // an object's key in line, and comes here only if that fails.
-import { equal, toHex } from "../platform/bytes.ts";
+import { activeApplets } from "./activation.ts";
 import { badBytecode, NULL_POINTER, type Raised, SECURITY } from "./exceptions.ts";
-import { describeOwner, type HeapObject, LOCKED_KEY, type Owner, RUNTIME } from "./heap/object.ts";
+import { describeOwner, type HeapObject, LOCKED_KEY, RUNTIME } from "./heap/object.ts";
 import { type JavaType, Shape } from "./link/types.ts";
 import type { Machine } from "./machine.ts";
 
@@ -48,18 +48,22 @@ export function checkTypeTest(vm: Machine, object: HeapObject, type: JavaType): 
 export function checkCall(vm: Machine, receiver: HeapObject, declared: JavaType): void {
   const { owner } = receiver;
   const shared = declared.isInterface && declared.shareable && receiver.type.shareable;
-  if (shared && !receiver.isNull && owner.context !== vm.context) ensureNotBusy(vm, owner);
+  if (shared && !receiver.isNull && owner.context !== vm.context) ensureNotBusy(vm, owner.context);
   else usable(vm, receiver);
   if (!receiver.type.isA(declared)) throw wrongType(receiver, declared.name);
 }
 
-/** An applet that is not multiselectable serves nobody while it is active on another channel. */
-export function ensureNotBusy(vm: Machine, server: Owner): void {
-  const { aid, context } = server;
-  if (aid === undefined || context === vm.activity.applet.context) return;
-  if (![...vm.card.channels.values()].some((active) => active && equal(active.aid, aid))) return;
-  if (vm.applets.get(toHex(aid))?.type.isA(vm.program.type("MultiSelectable")) === true) return;
-  throw SECURITY.because(`${describeOwner(server)} is active on another channel`);
+/**
+ * A package that is not multiselectable serves no other while it is active on another channel.
+ * With `only`, no applet of the package counts but that one.
+ */
+export function ensureNotBusy(vm: Machine, context: number, only?: HeapObject): void {
+  if (context === vm.activity.applet.context) return;
+  for (const active of activeApplets(vm)) {
+    if (active.owner.context !== context || active !== (only ?? active)) continue;
+    if (active.type.isA(vm.program.type("MultiSelectable"))) continue;
+    throw SECURITY.because(`${describeOwner(active.owner)} is active on another channel`);
+  }
 }
 
 function denied(vm: Machine, { owner }: HeapObject): Raised {

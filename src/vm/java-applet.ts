@@ -2,8 +2,8 @@
 import type { Command } from "../apdu/command.ts";
 import { type Response, status } from "../apdu/response.ts";
 import { StatusError, Sw } from "../apdu/status.ts";
-import { equal, NO_BYTES, toHex } from "../platform/bytes.ts";
-import { activate, type Failure } from "./activation.ts";
+import { NO_BYTES } from "../platform/bytes.ts";
+import { activate, activeApplets, type Failure } from "./activation.ts";
 import { AppletMethod } from "./api/framework/applet.ts";
 import type { Selection } from "./card-port.ts";
 import { Exchange, MAX_EXTENDED } from "./exchange.ts";
@@ -76,19 +76,14 @@ export class JavaApplet {
 
   /** 4.2: while its package is active on another channel, it is told through MultiSelectable. */
   #tell(plain: number, multi: number, result: Result): unknown {
-    const { card, applets, program, activity } = this.#vm;
+    const { program, activity } = this.#vm;
     const { owner, type } = this.#object;
-    const others = [...card.channels].flatMap(([channel, active]) =>
-      channel !== activity.channel && active !== undefined ? [active.aid] : [],
-    );
-    const inPackage = (aid: Uint8Array): boolean =>
-      applets.get(toHex(aid))?.owner.context === owner.context;
-    if (!this.multiSelectable || !others.some(inPackage)) {
+    const others = activeApplets(this.#vm, activity.channel);
+    if (!this.multiSelectable || !others.some((other) => other.owner.context === owner.context)) {
       return this.#call(type.findMethod(plain), result);
     }
-    const itself = others.some((aid) => equal(aid, owner.aid ?? NO_BYTES));
     const method = type.findInterfaceMethod(program.type("MultiSelectable"), multi);
-    return this.#call(method, result, Number(itself));
+    return this.#call(method, result, Number(others.includes(this.#object)));
   }
 
   #call(method: Method | undefined, result: Result, ...values: (HeapObject | number)[]): unknown {

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
-import { parseCapFile } from "../../dist/cap/archive.js";
-import { Components } from "../../dist/cap/components.js";
-import { API } from "../../dist/vm/content.js";
-import { linkPackage } from "../../dist/vm/link/linker.js";
-import { flowOf } from "../../dist/vm/translate/decode.js";
-import { instructionFor } from "../../dist/vm/translate/instructions.js";
+import { parseCapFile } from "../../src/cap/archive.ts";
+import { Components } from "../../src/cap/components.ts";
+import { API } from "../../src/vm/content.ts";
+import { linkPackage } from "../../src/vm/link/linker.ts";
+import { flowOf } from "../../src/vm/translate/decode.ts";
+import { instructionFor } from "../../src/vm/translate/instructions.ts";
 import { arithmeticCommands } from "../support/arithmetic.ts";
 import { apdu } from "../support/cards.ts";
 import { capOf, forkAndSelect } from "../support/java.ts";

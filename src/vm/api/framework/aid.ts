@@ -69,14 +69,10 @@ export const aid: ApiClass = {
       length: number,
     ) {
       const bytes = own(self);
-      if (from < 0 || from > bytes.length || length < 0) throw OUT_OF_BOUNDS;
       // A length of 0 asks for all the rest.
-      return writeBytes(
-        vm,
-        target,
-        offset,
-        bytes.subarray(from, length === 0 ? undefined : from + length),
-      );
+      const end = length === 0 ? bytes.length : from + length;
+      if (from < 0 || end < from || end > bytes.length) throw OUT_OF_BOUNDS;
+      return writeBytes(vm, target, offset, bytes.subarray(from, end));
     },
   },
 };

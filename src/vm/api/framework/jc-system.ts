@@ -76,10 +76,12 @@ function getShareable(vm: Machine, serverAid: HeapObject, parameter: number): He
   const client = aidOf(vm, vm.owner);
   const server = serverAid.isNull ? undefined : vm.applets.get(toHex(aidArgument(vm, serverAid)));
   if (client.isNull || server === undefined) return NULL;
-  ensureNotBusy(vm, server.owner);
+  ensureNotBusy(vm, server.owner.context, server);
   const method = server.type.findMethod(AppletMethod.GetShareable);
   try {
-    return vm.call(server.owner, method, "a", server, client, parameter) as HeapObject;
+    // It is the runtime that calls, so the client is not the server's previous context.
+    const ask = (): unknown => vm.call(server.owner, method, "a", server, client, parameter);
+    return vm.as(RUNTIME, ask) as HeapObject;
   } catch (error) {
     vm.caught(error);
     return NULL;

@@ -139,7 +139,7 @@ public class Framework extends Probe {
       case 28: aid.getBytes(bytes, ZERO); break;
       // getPartialBytes takes a length of 0 for the rest => 1, 2, 3, 2, 3, 6, 7
       case 29: note(aid.getPartialBytes(ONE, bytes, ZERO, (byte) 1)); note(aid.getPartialBytes(FOUR, bytes, THREE, (byte) 0)); note(bytes); break;
-      // getPartialBytes gives no more than there is => 2
+      // getPartialBytes refuses to give more than there is => ArrayIndexOutOfBoundsException
       case 30: note(aid.getPartialBytes(FOUR, bytes, ZERO, (byte) 4)); break;
       // getPartialBytes starts within the AID => 0, ArrayIndexOutOfBoundsException
       case 31: note(aid.getPartialBytes((short) 6, bytes, ZERO, (byte) 0)); aid.getPartialBytes((short) 7, bytes, ZERO, (byte) 0); break;

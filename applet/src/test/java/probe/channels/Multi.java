@@ -2,6 +2,7 @@ package probe.channels;
 
 import javacard.framework.*;
 import probe.base.Probe;
+import probe.library.Peer;
 
 /** Notes how it is selected and deselected: Runtime Environment 4. */
 public class Multi extends Probe implements MultiSelectable {
@@ -9,6 +10,7 @@ public class Multi extends Probe implements MultiSelectable {
 
   /** All instances share it. */
   private static byte[] onDeselect;
+  private final Peer peer = new Peer();
   private byte trouble;
   private short written;
 
@@ -33,6 +35,10 @@ public class Multi extends Probe implements MultiSelectable {
   public void deselect(boolean stillActive) {
     note(stillActive);
     event(DESELECT_ONE);
+  }
+
+  public Shareable getShareableInterfaceObject(AID client, byte parameter) {
+    return peer;
   }
 
   public void process(APDU apdu) {

@@ -199,64 +199,71 @@ public class Client extends Visitor {
 
       // an applet's package exports its shareable interface => 42
       case 75: note(((Greeter) ask((byte) 1)).greet()); break;
-      // a server is told its client, which is also the previous context => true
+      // a server is asked for its object by the runtime, so it has no previous context => true
       case 76: note(ask((byte) 2) != null); break;
       // a server that throws gives no object => true
       case 77: note(ask((byte) 3) == null); break;
+      // a server is told who its client is => true
+      case 78: note(ask((byte) 4) != null); break;
       // a server may refuse => true
-      case 78: note(ask((byte) 4) == null); break;
+      case 79: note(ask((byte) 5) == null); break;
       // an AID of no applet gives no object => true
-      case 79: note(JCSystem.getAppletShareableInterfaceObject(own.madeAid(), (byte) 0) == null); break;
+      case 80: note(JCSystem.getAppletShareableInterfaceObject(own.madeAid(), (byte) 0) == null); break;
       // a null AID gives no object => true
-      case 80: note(JCSystem.getAppletShareableInterfaceObject(null, (byte) 0) == null); break;
+      case 81: note(JCSystem.getAppletShareableInterfaceObject(null, (byte) 0) == null); break;
       // an applet shares nothing by default => true
-      case 81: note(JCSystem.getAppletShareableInterfaceObject(JCSystem.getAID(), (byte) 0) == null); break;
+      case 82: note(JCSystem.getAppletShareableInterfaceObject(JCSystem.getAID(), (byte) 0) == null); break;
       // a server is found by the bytes of its AID => true
-      case 82:
+      case 83:
         AID copy = new AID(buffer, ZERO, serverAid().getBytes(buffer, ZERO));
         note(JCSystem.getAppletShareableInterfaceObject(copy, (byte) 0) == server());
         break;
       // the runtime is the previous context of a selected applet => 0, 0
-      case 83: note(JCSystem.getPreviousContextAID()); note(((Service) own).caller()); break;
+      case 84: note(JCSystem.getPreviousContextAID()); note(((Service) own).caller()); break;
       // the previous context follows calls there and back => true, true, true
-      case 84:
+      case 85:
         note(server().caller() == JCSystem.getAID());
         note(server().callerOf(own) == serverAid());
         note(server().callerAfter(own) == JCSystem.getAID());
         break;
       // a call within a context leaves the previous context as it is => true
-      case 85: note(server().callerOf(server()) == JCSystem.getAID()); break;
+      case 86: note(server().callerOf(server()) == JCSystem.getAID()); break;
 
       // the applets of a package have no firewall between them => 2, 5, 0, 0
-      case 86:
+      case 87:
         note(Sibling.peer.medium);
         note(Sibling.peer.bytes(PERSISTENT)[0]);
         note(Sibling.peer.bytes(ON_DESELECT)[0]);
         note(Sibling.peer.make(ON_DESELECT)[0]);
         break;
       // a sibling's virtual method runs for the sibling, with no switch of context => 3, 0
-      case 87: note(Sibling.peer.self()); note(Sibling.peer.caller()); break;
+      case 88: note(Sibling.peer.self()); note(Sibling.peer.caller()); break;
       // a sibling's shareable method runs for the sibling, with no switch of context => 3, 0
-      case 88:
+      case 89:
         Service sibling = (Service) JCSystem.getAppletShareableInterfaceObject(Sibling.aid, (byte) 0);
         note(sibling.self());
         note(sibling.caller());
         break;
       // a server sees the sibling as its caller if the sibling's object calls => 3
-      case 89: note(Sibling.peer.callerOf(server())); break;
+      case 90: note(Sibling.peer.callerOf(server())); break;
 
       // keep the server's object
-      case 90: kept = server(); break;
+      case 91: kept = server(); break;
+      // keep the multiselectable server's object
+      case 92:
+        buffer[(short) (serverAid().getBytes(buffer, ZERO) - 2)] = 0x0D;
+        kept = (Service) JCSystem.getAppletShareableInterfaceObject(new AID(buffer, ZERO, (byte) 8), (byte) 0);
+        break;
       // call the kept object
-      case 91: note(kept.bumpOwn(argument)); break;
+      case 93: note(kept.bumpOwn(argument)); break;
       // drop the kept object
-      case 92: kept = null; break;
+      case 94: kept = null; break;
       // give the server an object
-      case 93: server().keep(argument == 0 ? null : own); break;
+      case 95: server().keep(argument == 0 ? null : own); break;
       // put an object on the shelf
-      case 94: Box.shelf = argument == 0 ? null : argument == 1 ? (Object) own : INITIALIZED; break;
+      case 96: Box.shelf = argument == 0 ? null : argument == 1 ? (Object) own : INITIALIZED; break;
       // is the server active
-      case 95: note(JCSystem.isAppletActive(serverAid())); break;
+      case 97: note(JCSystem.isAppletActive(serverAid())); break;
     }
   }
 }
