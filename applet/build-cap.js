@@ -6,16 +6,7 @@ import { delimiter, dirname, join } from "node:path";
 import { parseArgs } from "node:util";
 import { unzipSync, zipSync } from "fflate";
 import { capSources, STAMP } from "./cap-sources.js";
-
-const GET_THE_SDK =
-  "Get Oracle's Java Card Development Kit Tools, 3.2 (25.1) or later, unpack it, and set JC_HOME\n" +
-  "to the folder that holds lib/tools.jar. It also needs a JDK 17 or later.";
-
-const GET_THE_GP_API =
-  "Get GlobalPlatform's Card API (org.globalplatform) 1.7, unpack it, and set GP_HOME to the\n" +
-  "folder that holds gpapi-globalplatform.jar and exports/.";
-
-class Failure extends Error {}
+import { Failure, inHome, runScript } from "./kit.js";
 
 function run(program, args) {
   const { status, error, stdout, stderr } = spawnSync(program, args, { encoding: "utf8" });
@@ -25,31 +16,26 @@ function run(program, args) {
   return `${stdout}${stderr}`;
 }
 
-/** The classes and the export files of org.globalplatform, which the kit does not have. */
-function globalPlatform(home) {
-  if (!home) throw new Failure(`GP_HOME is not set\n${GET_THE_GP_API}`);
-  const paths = { classes: join(home, "gpapi-globalplatform.jar"), exports: join(home, "exports") };
-  const missing = Object.values(paths).find((path) => !existsSync(path));
-  if (missing) throw new Failure(`there is no ${missing}\n${GET_THE_GP_API}`);
-  return paths;
-}
-
 /** Gives the CAP file. The converter verifies it, and leaves its export file in `work`. */
-function convert(source, sdk, work) {
-  if (!sdk) throw new Failure(`JC_HOME is not set\n${GET_THE_SDK}`);
-  const api = join(sdk, "lib", `api_classic-${source.target}.jar`);
-  if (!existsSync(api)) throw new Failure(`there is no ${api}\n${GET_THE_SDK}`);
+function convert(source, work) {
+  const api = inHome("JC_HOME", "lib", `api_classic-${source.target}.jar`);
   const libraries = [{ classes: work, exports: work }];
-  if (source.globalPlatform) libraries.push(globalPlatform(process.env.GP_HOME));
+  if (source.globalPlatform) {
+    libraries.push({
+      classes: inHome("GP_HOME", "gpapi-globalplatform.jar"),
+      exports: inHome("GP_HOME", "exports"),
+    });
+  }
   const classPath = [api, ...libraries.map(({ classes }) => classes)].join(delimiter);
   const exportPath = libraries.map(({ exports }) => exports).join(delimiter);
   const aid = (hex) => hex.replace(/../g, ":0x$&").slice(1);
   // The converter needs the names and types of local variables.
   const compile = ["-g", "--release", "8", "-Xlint:-options", "-cp", classPath];
-  run("javac", [...compile, "-d", work, ...source.files]);
+  // GlobalPlatform's jar also holds sources, which are not to be compiled.
+  run("javac", [...compile, "-sourcepath", work, "-d", work, ...source.files]);
   // prettier-ignore
   const said = run("java", [
-    "-cp", join(sdk, "lib", "*"), "com.sun.javacard.converter.Main", "-nobanner",
+    "-cp", join(dirname(api), "*"), "com.sun.javacard.converter.Main", "-nobanner",
     "-target", source.target, "-classdir", work, "-exportpath", exportPath, "-d", work, "-out", "CAP", "EXP",
     ...(source.int ? ["-i"] : []),
     ...(source.debug ? ["-debug"] : []),
@@ -80,7 +66,7 @@ function build(names, check, work) {
     if (done.has(name)) return;
     done.add(name);
     source.imports.forEach(make);
-    const cap = convert(source, process.env.JC_HOME, work);
+    const cap = convert(source, work);
     if (!check) {
       mkdirSync(dirname(source.output), { recursive: true });
       writeFileSync(source.output, cap);
@@ -92,15 +78,13 @@ function build(names, check, work) {
   (names.length > 0 ? names : [...sources.keys()]).forEach(make);
 }
 
-const work = mkdtempSync(join(tmpdir(), "cardlet-cap-"));
-try {
+runScript(() => {
   const options = { check: { type: "boolean" } };
   const { values, positionals } = parseArgs({ options, allowPositionals: true });
-  build(positionals, values.check, work);
-} catch (error) {
-  if (!(error instanceof Failure)) throw error;
-  console.error(`error: ${error.message}`);
-  process.exitCode = 1;
-} finally {
-  rmSync(work, { recursive: true, force: true });
-}
+  const work = mkdtempSync(join(tmpdir(), "cardlet-cap-"));
+  try {
+    build(positionals, values.check, work);
+  } finally {
+    rmSync(work, { recursive: true, force: true });
+  }
+});
