@@ -45,7 +45,7 @@ export class Exchange {
   #noChaining = false;
   #sealed = false;
 
-  /** Puts the header, and nothing more, into `buffer`. `extendedLength` is the applet's. */
+  /** Puts the command's start into `buffer`. `extendedLength` is the applet's. */
   constructor(command: Command, buffer: Int8Array, protocol: "t0" | "t1", extendedLength: boolean) {
     this.command = command;
     this.#buffer = buffer;
@@ -53,7 +53,12 @@ export class Exchange {
     this.#extendedLength = extendedLength;
     const { cla, ins, p1, p2, data, le = 0, extended } = command;
     const length = data.length > 0 ? data.length : le;
-    buffer.set(extended ? [cla, ins, p1, p2, 0, length >> 8, length] : [cla, ins, p1, p2, length]);
+    const header = [cla, ins, p1, p2, ...(extended ? [0, length >> 8, length] : [length])];
+    buffer.set(header);
+    // The API promises the header alone. But under T=1 data comes in the same block, and applets
+    // that are in use read it without asking. Under T=0 it is sent only when the card asks.
+    if (protocol === "t1")
+      buffer.set(data.subarray(0, buffer.length - header.length), header.length);
   }
 
   /** Runtime Environment 9.4: without chaining the length is promised, so zeros make up for the rest. */

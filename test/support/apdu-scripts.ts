@@ -30,7 +30,7 @@ const SEND_4 = "setOutgoing, setOutgoingLength 4";
 
 // prettier-ignore
 const EITHER = [
-  ["the buffer starts with the header, and zeros", CASE_3, "state, show 0 7", "0, 128, 32, 1, 2, 3, 0, 0"],
+  ["the buffer starts with the header", CASE_3, "state, show 0 5", "0, 128, 32, 1, 2, 3"],
   ["the header of case 1 has a length of 0", CASE_1, "show 4 1", "0"],
   ["the header of case 2 has Le", CASE_2, "show 4 1", "4"],
   ["data arrives after the header", CASE_3, `${RECEIVE}, state, getIncomingLength, getOffsetCdata, show 5 3`, "3, 2, 3, 5, 170, 187, 204"],
@@ -66,6 +66,7 @@ const EITHER = [
 // prettier-ignore
 const T1 = [
   ["the protocol is T=1", CASE_1, "protocol", "1, 32, 254, 0"],
+  ["under T=1, data is in the buffer before it is asked for, and zeros follow", CASE_3, "show 5 5", "170, 187, 204, 0, 0"],
   ["case 4 has its Le", CASE_4, `${RECEIVE}, setOutgoing, setOutgoingLength 2, sendBytes 6 2`, "3, 4", "BBCC9000"],
   ["case 2 has no data to receive", CASE_2, `${RECEIVE}, setOutgoing`, "0, 4"],
   ["only what was sent arrives", CASE_2, `${SEND_4}, sendBytes 0 1`, "4", "809000"],
@@ -77,6 +78,7 @@ const T1 = [
 // prettier-ignore
 const T0 = [
   ["the protocol is T=0", CASE_1, "protocol", "0, 1, 258, 0"],
+  ["under T=0, data is not in the buffer before it is asked for", CASE_3, "show 5 3", "0, 0, 0"],
   ["case 4 has an Le of 256, and its data waits for GET RESPONSE", CASE_4, `${RECEIVE}, setOutgoing, setOutgoingLength 2, sendBytes 6 2`, "3, 256", "6102"],
   ["less data than Le asks for the command again", CASE_2, "setOutgoingAndSend 0 2", "", "6C02"],
   ["more data than Le leaves the rest waiting", CASE_2, "setOutgoingAndSend 0 5", "", `${CASE_1}6101`],
@@ -89,6 +91,7 @@ const LONG = `80200000000258${counted(600)}`;
 // prettier-ignore
 const EXTENDED_T1 = [
   ["an extended header has seven bytes", LONG, "show 4 4", "0, 2, 88, 0"],
+  ["the first piece of long data is there before it is asked for", LONG, "show 8 1, show 260 1", "1, 253"],
   ["long data arrives in pieces", LONG, `${RECEIVE}, state, getIncomingLength, getOffsetCdata, show 7 2, receiveBytes 0, show 0 1, state, receiveBytes 7, state, receiveBytes 7`, "254, 1, 600, 7, 0, 1, 261, 254, 1, 85, 2, 0"],
   ["a piece needs room for a block", LONG, `${RECEIVE}, receiveBytes 230, receiveBytes 229`, `254, ${BOUNDS}, 32`],
   ["data that was not received is dropped", `${LONG}0002`, `${RECEIVE}, setOutgoingAndSend 7 2`, "254", "00019000"],
