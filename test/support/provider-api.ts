@@ -1,6 +1,4 @@
 import { request } from "node:https";
-import { generateModulus } from "../../src/crypto/one-way-rsa.ts";
-import { toHex } from "../../src/platform/bytes.ts";
 import { homeTls } from "../../src/services/http/tls.ts";
 import { ProviderClient } from "../../src/services/network/provider/client.ts";
 import {
@@ -15,8 +13,8 @@ import { temporaryFolder } from "./cards.ts";
 import { closing } from "./closing.ts";
 import { world } from "./keysets.ts";
 
-/** Making one takes longer than most tests do. */
-let modulus;
+/** Any odd number of this size makes addresses, and a real one takes longer than most tests do. */
+const MODULUS = "C5".repeat(256);
 
 /** A network with its provider front end on loopback, and a new certificate for `shop`. */
 export async function providerWorld({ limits, ...options } = {}) {
@@ -24,7 +22,7 @@ export async function providerWorld({ limits, ...options } = {}) {
   const { core } = w.network;
   await core.db
     .insertInto("settings")
-    .values({ name: "container-modulus", value: (modulus ??= toHex(await generateModulus())) })
+    .values({ name: "container-modulus", value: MODULUS })
     .onConflict((conflict) => conflict.doNothing())
     .execute();
   const containers = closing(await openContainers(core));

@@ -24,7 +24,7 @@ import {
   sweepIssuer,
   sweepProvider,
 } from "../support/eid-operations.ts";
-import { startPostgresql } from "../support/postgresql.ts";
+import { POSTGRESQL_SAMPLE, startPostgresql } from "../support/postgresql.ts";
 
 jest.setTimeout(300_000);
 let postgresql;
@@ -227,8 +227,7 @@ async function until(holds) {
 }
 
 const only = (location) => location.startsWith("postgres");
-/** The SQLite sweep has the other kinds, which reach our code in the same way. */
-const faults = { only, kinds: ["lost", "unanswered"] };
+const faults = { only, ...POSTGRESQL_SAMPLE };
 const place = async () => ({
   home: temporaryFolder(),
   database: await postgresql.createDatabase(),

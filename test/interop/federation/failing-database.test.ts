@@ -2,6 +2,7 @@
 // was acknowledged is there after a restart, and so is the next write after a failure.
 import { cpSync } from "node:fs";
 import { join } from "node:path";
+import { jest } from "@jest/globals";
 import { createCard } from "cardlet/card";
 import { systemRandom as random } from "../../../src/crypto/random.ts";
 import { loadedKey } from "../../../src/host/clients/mobile-id.ts";
@@ -17,7 +18,9 @@ import { temporaryFolder } from "../../support/cards.ts";
 import { sweepFaults } from "../../support/failing-database.ts";
 import { attribute, signed, tell } from "../../support/federation-members.ts";
 import { enrol, LOADING, MARIA, signInBetween } from "../../support/federation-sign-in.ts";
-import { startPostgresql } from "../support/postgresql.ts";
+import { POSTGRESQL_SAMPLE, startPostgresql } from "../support/postgresql.ts";
+
+jest.setTimeout(300_000);
 
 const citizen = async (node, id) => (await tokens.listCitizens(node)).find((c) => c.homeId === id);
 const motions = async ({ community }) => [
@@ -153,7 +156,7 @@ describe.each(["SQLite", "PostgreSQL"])("on %s", (kind) => {
           await node.close();
         }
       },
-      onServer ? { kinds: ["lost", "unanswered"] } : {},
+      onServer ? POSTGRESQL_SAMPLE : {},
     ),
   );
 });

@@ -13,16 +13,16 @@ import { endOf } from "../../../src/services/federation/expiry.ts";
 import { agentOptions, nodeFiles } from "../../../src/services/federation/identity.ts";
 import { nodeTls } from "../../../src/services/federation/server.ts";
 import { jsonClient } from "../../../src/services/http/client.ts";
-import { workplace } from "../../support/cli.ts";
 import { closing } from "../../support/closing.ts";
 import { servedNodes } from "../../support/federation-homes.ts";
 import { carry } from "../../support/federation-members.ts";
 import { ASK, enrol } from "../../support/federation-sign-in.ts";
+import { inProcess } from "../../support/in-process.ts";
 import { code, refused } from "../../support/outcomes.ts";
 
 const YEAR = 365 * DAY;
 const ask = (options) => closing(new FederationAgent(options)).authenticate(ASK);
-const cli = (node, ...args) => workplace({ CARDLET_HOME: node.home }).run("federation", ...args);
+const cli = (node, ...args) => inProcess().run("--home", node.home, "federation", ...args);
 
 async function health({ identity }) {
   const ca = toPem("CERTIFICATE", identity.root);

@@ -11,6 +11,9 @@ import { fixedPorts } from "../../support/ports.ts";
 const VERSIONS = "/usr/lib/postgresql";
 const PGBOUNCER = "/usr/sbin/pgbouncer";
 
+/** For a sweep that has every kind and statement on SQLite, since they reach our code alike. */
+export const POSTGRESQL_SAMPLE = { kinds: ["lost", "unanswered"], stride: 6 };
+
 function logged(running, pattern) {
   return new Promise((resolve, reject) => {
     running.child.stderr.on("data", () => pattern.test(running.stderr) && resolve());

@@ -36,10 +36,10 @@ export class UserFrontEnd {
   readonly #core: Core;
   readonly #sessions: FairTable<Session>;
 
-  constructor(core: Core) {
+  constructor(core: Core, capacity = MAX_SESSIONS) {
     this.#core = core;
     this.#sessions = new FairTable({
-      capacity: MAX_SESSIONS,
+      capacity,
       lifetime: SESSION_LIFE,
       clock: core.clock,
       onDrop: (session) => session.cancel(),

@@ -9,13 +9,13 @@ let w;
 beforeEach(async () => (w = await world()));
 
 test("one client's open operations neither keep another's out nor end them", async () => {
-  const frontEnd = new UserFrontEnd(w.core);
+  const frontEnd = new UserFrontEnd(w.core, 20);
   const linkOf = (client) => ({
     exchange: (message) => frontEnd.exchange(message, { client, isOperator: async () => false }),
   });
   const start = () => linkOf("flood").exchange({ type: "start", operation: "list", input: {} });
   const flood = async () => {
-    for (let i = 0; i < 9999; i++) await start();
+    for (let i = 0; i < 19; i++) await start();
     expect(await start()).toMatchObject({ code: "busy" });
     expect(await code(new Token((await w.personalized()).card, linkOf("late")).list())).toBe(
       "accepted",
