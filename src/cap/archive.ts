@@ -1,7 +1,9 @@
 // A CAP file: a ZIP archive with one file for each component (Java Card Virtual Machine 3.0.5, 6).
+import { fileURLToPath } from "node:url";
 import { unzipSync } from "fflate";
 import { concat, readUint } from "../platform/bytes.ts";
 import { CardletError } from "../platform/errors.ts";
+import { readBytes } from "../platform/files.ts";
 import { badCap, COMPONENT_TAGS, Components, sizeWidth } from "./components.ts";
 import { readHeader } from "./header.ts";
 
@@ -20,6 +22,15 @@ export interface CapFile {
   readonly applets: readonly Uint8Array[];
   /** The Load File Data Block. */
   readonly code: Uint8Array;
+}
+
+/** A path, or the file's bytes. */
+export type CapSource = string | URL | Uint8Array;
+
+export function readCapFile(file: CapSource): CapFile {
+  if (file instanceof Uint8Array) return parseCapFile(file);
+  const path = typeof file === "string" ? file : fileURLToPath(file);
+  return parseCapFile(readBytes(path, MAX_CAP_SIZE), path);
 }
 
 /** `source` names the file in errors. */

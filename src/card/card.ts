@@ -4,7 +4,7 @@ import type { Transport } from "../apdu/transport.ts";
 import { sha256 } from "../crypto/hash.ts";
 import { loadRepeatableSigning } from "../crypto/p256.ts";
 import { seededRandom, systemRandom } from "../crypto/random.ts";
-import { concat, NO_BYTES, utf8 } from "../platform/bytes.ts";
+import { fromHex, NO_BYTES, utf8 } from "../platform/bytes.ts";
 import { badOption, errorMessage } from "../platform/errors.ts";
 import {
   BUILT_IN_APPLETS,
@@ -24,9 +24,18 @@ import {
   MIN_RAM,
 } from "./memory/image.ts";
 import type { AppletDefinition } from "./parts/applet.ts";
+import type { CardProfile } from "./profile/profile.ts";
+import { type ProfileSource, readProfile } from "./profile/read.ts";
 import { AppletManager } from "./runtime/applet-manager.ts";
 import { Runtime } from "./runtime/runtime.ts";
-import { atrFor, type Protocol } from "./vpcd/atr.ts";
+import {
+  atrFor,
+  historicalBytes,
+  offers,
+  PLAIN_ATR,
+  type Protocol,
+  withHistoricalBytes,
+} from "./vpcd/atr.ts";
 import { T0 } from "./vpcd/t0.ts";
 
 /** What a card needs each time it is opened, since a card file holds no TypeScript. */
@@ -48,6 +57,8 @@ export interface CardOptions extends CodeOptions {
   capacity?: number;
   /** Bytes of transient memory: 1 to 64 KiB, by default 8 KiB. */
   ram?: number;
+  /** The path of a real card's JCAlgTest result file. `capacity` and `ram` go before its figures. */
+  profile?: ProfileSource;
   /** Leaves out the built-in applets, all but the security domain. */
   empty?: boolean;
   securityDomain?: SecurityDomainOptions;
@@ -55,6 +66,8 @@ export interface CardOptions extends CodeOptions {
 
 export interface Card extends Transport {
   readonly atr: Uint8Array;
+  /** What the card took from its profile, with `notes` on what it could not. */
+  readonly profile: CardProfile | undefined;
   /** The writes to persistent memory since the card was opened. A commit counts as one. */
   readonly writes: number;
   /** Clears transient memory, selects the security domain, and gives the ATR. */
@@ -78,17 +91,31 @@ export function createCard(options: CardOptions = {}): Card {
 }
 
 export function manufacture(options: CardOptions): CardImage {
-  const { capacity = DEFAULT_CAPACITY, ram = DEFAULT_RAM, seed } = options;
+  const { capacity, ram, seed } = options;
+  const profile = options.profile === undefined ? undefined : readProfile(options.profile);
   const seedBytes = seed === undefined || seed instanceof Uint8Array ? seed : utf8(String(seed));
   const image: CardImage = {
-    capacity: checkSize("capacity", capacity, MIN_CAPACITY, MAX_CAPACITY),
-    ram: checkSize("ram", ram, MIN_RAM, MAX_RAM),
+    capacity: checkSize(
+      "capacity",
+      capacity ?? profile?.capacity ?? DEFAULT_CAPACITY,
+      MIN_CAPACITY,
+      MAX_CAPACITY,
+    ),
+    // Some real cards have less than one may ask for.
+    ram: checkSize(
+      "ram",
+      ram ?? profile?.ram ?? DEFAULT_RAM,
+      ram === undefined ? 1 : MIN_RAM,
+      MAX_RAM,
+    ),
+    profile,
     values: new Map(),
     seed: seedBytes && { seed: sha256(seedBytes), counter: 0 },
     java: undefined,
   };
   const applets = manageApplets(image, options);
   installSecurityDomain(applets, options.securityDomain ?? {});
+  if (profile?.atr) applets.domain.historicalBytes = historicalBytes(fromHex(profile.atr));
   const builtIn = options.empty === true ? [] : BUILT_IN_APPLETS;
   for (const applet of [...builtIn, ...(options.applets ?? [])]) installApplet(applets, applet);
   return image;
@@ -99,7 +126,7 @@ function checkSize(name: string, bytes: number, least: number, most: number): nu
   throw badOption(`${name} must be ${least} to ${most} bytes`);
 }
 
-function manageApplets(image: CardImage, options: CodeOptions): AppletManager {
+export function manageApplets(image: CardImage, options: CodeOptions): AppletManager {
   const { protocol = "t1", applets = [], onFault = () => undefined } = options;
   if (!["t0", "t1"].includes(protocol)) throw badOption("protocol must be t0 or t1");
   const random = image.seed ? seededRandom(image.seed) : systemRandom;
@@ -140,6 +167,10 @@ export class SimulatedCard implements Card {
     this.reset();
   }
 
+  get profile(): CardProfile | undefined {
+    return this.#image.profile;
+  }
+
   get writes(): number {
     return this.#applets.memory.writes;
   }
@@ -148,8 +179,13 @@ export class SimulatedCard implements Card {
     this.#applets.memory.failure = undefined;
     this.#t0?.reset();
     this.#runtime.reset();
-    const atr = answerToReset(this.#applets.domain.historicalBytes);
-    return (this.atr = this.#t0 ? atrFor("t0", atr) : atr);
+    const real = this.profile?.atr;
+    const atr = withHistoricalBytes(
+      real ? fromHex(real) : PLAIN_ATR,
+      this.#applets.domain.historicalBytes,
+    );
+    return (this.atr =
+      this.#t0 && (offers(atr, "t1") || !offers(atr, "t0")) ? atrFor("t0", atr) : atr);
   }
 
   cutPowerAfter(writes: number): void {
@@ -196,14 +232,4 @@ export class SimulatedCard implements Card {
   #damaged(error: unknown): Error {
     return damaged(this.#keeper?.name ?? "the card", `in its Java heap, ${errorMessage(error)}`);
   }
-}
-
-/** ISO/IEC 7816-3 8.2: direct convention, T=0 and T=1. */
-function answerToReset(historical: Uint8Array): Uint8Array {
-  const body = concat(0x80 + historical.length, 0x80, 0x01, historical);
-  return concat(
-    0x3b,
-    body,
-    body.reduce((check, byte) => check ^ byte),
-  );
 }

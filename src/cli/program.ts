@@ -13,6 +13,7 @@ const groups: [name: string, summary: string, load: () => Promise<Group>][] = [
   ["card", "make and inspect simulated cards", () => import("./card/group.ts")],
   ["token", "personalize, clone, manage and use tokens", () => import("./token/group.ts")],
   ["apdu", "send APDUs to a card", () => import("./apdu/group.ts")],
+  ["applet", "check and test a Java Card applet", () => import("./applet/group.ts")],
   ["readers", "list PC/SC readers and their cards", () => import("./readers/group.ts")],
   ["trace", "decode a recorded trace", () => import("./trace/group.ts")],
   ["gp", "manage any GlobalPlatform card", () => import("./gp/group.ts")],

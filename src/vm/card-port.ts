@@ -1,6 +1,7 @@
 // All that the virtual machine knows of the card that it runs on.
 import type { Command } from "../apdu/command.ts";
 import type { Response } from "../apdu/response.ts";
+import type { Release } from "../cap/releases.ts";
 import type { Random } from "../crypto/random.ts";
 
 /** The card's persistent memory, which the heap shares with the registry and TypeScript applets. */
@@ -69,7 +70,27 @@ export interface DomainPort {
   secureChannel(logicalChannel: number, aid: Uint8Array): SecureChannelPort;
 }
 
+/** What a real card has. A value that is left out is the simulator's own. */
+export interface PlatformProfile {
+  readonly name: string;
+  readonly javaCard?: Release | undefined;
+  /** What `JCSystem.getVersion` gives. */
+  readonly version?: number | undefined;
+  readonly commitCapacity?: number | undefined;
+  readonly objectDeletion?: boolean | undefined;
+  /** Whether it has an algorithm, by the class and the constants that ask for it. */
+  readonly algorithms: Readonly<Record<string, Readonly<Record<string, boolean>>>>;
+}
+
+/** The constants of a longer `getInstance`, in the order in which a profile has them. */
+export function combinationName(constants: string): string {
+  return constants.split(/,? /).sort().join(" ");
+}
+
 export interface CardPort {
+  readonly profile: PlatformProfile | undefined;
+  /** Each algorithm that applets have asked for, with the profile's answer if it has one. */
+  readonly asked: Map<string, boolean | undefined>;
   readonly domain: DomainPort;
   readonly memory: CardMemory;
   readonly ram: { readonly free: number; take(bytes: number): void };

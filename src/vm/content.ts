@@ -1,7 +1,9 @@
 // Loading packages, installing applets and deleting both: Java Card Runtime Environment 3.0.5, 11.
 import { StatusError, Sw } from "../apdu/status.ts";
 import type { Components } from "../cap/components.ts";
+import { readImports } from "../cap/header.ts";
 import { describePackage } from "../cap/package-names.ts";
+import { laterImports } from "../cap/releases.ts";
 import { concat, equal, toHex } from "../platform/bytes.ts";
 import { CardletError } from "../platform/errors.ts";
 import { activate, activeApplets, deleteUnreachable, roots } from "./activation.ts";
@@ -48,6 +50,8 @@ export function load(vm: Machine, components: Components): void {
   const slot = Math.max(0, ...packages.map((other) => other.slot)) + 1;
   let linked: CapPackage;
   try {
+    const tooNew = vm.card.profile && laterImports(readImports(components), vm.card.profile);
+    if (tooNew) throw tooNew;
     linked = linkPackage(components, slot, [...API.packages, ...packages]);
   } catch (error) {
     throw refuse(vm, Sw.WrongData, error);
@@ -77,16 +81,21 @@ export function load(vm: Machine, components: Components): void {
   reportLacking(vm, linked);
 }
 
-/** An applet may never call them, as when it first asks for the card's version. */
-function reportLacking(vm: Machine, linked: CapPackage): void {
+export function lackingMethods(linked: CapPackage): string[] {
   const names = new Set<string>();
   for (const constant of linked.constants) {
     let method = "method" in constant ? constant.method : undefined;
     if (constant.kind === "virtual method") method = constant.type.findMethod(constant.token);
     if (method?.native === true && method.code === "lacking") names.add(method.name);
   }
-  if (names.size === 0) return;
-  const message = `${describePackage(linked)} uses what the simulator lacks: ${[...names].sort().join(", ")}`;
+  return [...names].sort();
+}
+
+/** An applet may never call them, as when it first asks for the card's version. */
+function reportLacking(vm: Machine, linked: CapPackage): void {
+  const names = lackingMethods(linked);
+  if (names.length === 0) return;
+  const message = `${describePackage(linked)} uses what the simulator lacks: ${names.join(", ")}`;
   const hint = "It is loaded, and a command fails with 6F00 if it calls one of them.";
   vm.card.report(new CardletError("lacking-method", message, { hint }));
 }

@@ -5,7 +5,15 @@ import type { Components } from "../cap/components.ts";
 import { toHex } from "../platform/bytes.ts";
 import { personalize, processDataOf } from "./api/globalplatform/personalization.ts";
 import type { CardPort, SecureChannelPort, StoredJava } from "./card-port.ts";
-import { API, findPackage, install, type Installation, load, remove } from "./content.ts";
+import {
+  API,
+  findPackage,
+  install,
+  type Installation,
+  lackingMethods,
+  load,
+  remove,
+} from "./content.ts";
 import { newOwner } from "./heap/object.ts";
 import { restoreSnapshot, type Snapshot, takeSnapshot } from "./heap/snapshot.ts";
 import { decodeSnapshot, encodeSnapshot } from "./heap/stored.ts";
@@ -42,6 +50,12 @@ export class JavaPlatform {
 
   hasPackage(aid: Uint8Array): boolean {
     return findPackage(this.#vm, aid) !== undefined;
+  }
+
+  /** Undefined if the card does not have the package. */
+  lackingMethods(aid: Uint8Array): string[] | undefined {
+    const home = findPackage(this.#vm, aid);
+    return home && lackingMethods(home);
   }
 
   applet(aid: Uint8Array): JavaApplet | undefined {

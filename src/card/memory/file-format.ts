@@ -6,6 +6,7 @@ import { fromHex, NO_BYTES, readUint, toHex, utf8 } from "../../platform/bytes.t
 import { CardletError, newerFormat } from "../../platform/errors.ts";
 import { parseShallowJson } from "../../platform/json.ts";
 import type { StoredJava } from "../../vm/card-port.ts";
+import { isCardProfile } from "../profile/profile.ts";
 import {
   type CardImage,
   damaged,
@@ -18,13 +19,14 @@ import {
 const FORMAT = "cardlet-card";
 const VERSION = 2;
 
-export function encodeCardFile({ capacity, ram, seed, values, java }: CardImage): string {
+export function encodeCardFile(image: CardImage): string {
+  const { capacity, profile, seed, values, java } = image;
+  const ram = image.ram === DEFAULT_RAM ? undefined : image.ram;
   const memory = Object.fromEntries([...values].map(([key, value]) => [key, toHex(value)]));
   const random = seed && { seed: toHex(seed.seed), counter: seed.counter };
-  const card = { capacity, ram: ram === DEFAULT_RAM ? undefined : ram, random, memory, java };
+  const card = { capacity, ram, random, memory, java, profile };
   // A card that needs nothing of version 2 stays open to a cardlet that knows only version 1.
-  const version =
-    card.ram === undefined && java === undefined && fitsVersion1(values) ? 1 : VERSION;
+  const version = (ram ?? java ?? profile) === undefined && fitsVersion1(values) ? 1 : VERSION;
   return `${JSON.stringify({ format: FORMAT, version, sha256: checksum(card), card }, null, 2)}\n`;
 }
 
@@ -71,10 +73,11 @@ function sortKeys(_key: string, value: unknown): unknown {
 
 function toImage(card: unknown): CardImage | undefined {
   if (!isObject(card)) return undefined;
-  const { capacity, ram = DEFAULT_RAM, memory, random, java, ...others } = card;
+  const { capacity, ram = DEFAULT_RAM, memory, random, java, profile, ...others } = card;
   if (!isCount(capacity) || capacity > MAX_CAPACITY) return undefined;
   if (!isCount(ram) || ram > MAX_RAM || (java !== undefined && !isStoredJava(java)))
     return undefined;
+  if (profile !== undefined && !isCardProfile(profile)) return undefined;
   if (!isObject(memory) || Object.keys(others).length > 0) return undefined;
   const values = new Map<string, Uint8Array>();
   for (const [key, value] of Object.entries(memory)) {
@@ -82,7 +85,7 @@ function toImage(card: unknown): CardImage | undefined {
     values.set(key, fromHex(value));
     if (key.startsWith("registry/") && tryParseTlv(fromHex(value)) === undefined) return undefined;
   }
-  const image = { capacity, ram, values, java, seed: undefined };
+  const image = { capacity, ram, profile, values, java, seed: undefined };
   if (random === undefined) return image;
   if (!isObject(random) || Object.keys(random).length !== 2) return undefined;
   if (!isHex(random.seed) || !isCount(random.counter)) return undefined;

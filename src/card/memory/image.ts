@@ -2,6 +2,7 @@
 import type { SeedState } from "../../crypto/random.ts";
 import { CardletError } from "../../platform/errors.ts";
 import type { StoredJava } from "../../vm/card-port.ts";
+import type { CardProfile } from "../profile/profile.ts";
 
 export const DEFAULT_CAPACITY = 128 * 1024;
 export const MIN_CAPACITY = 2048;
@@ -18,6 +19,7 @@ export interface CardImage {
   /** In bytes, of persistent and of transient memory. */
   readonly capacity: number;
   readonly ram: number;
+  readonly profile: CardProfile | undefined;
   readonly values: Map<string, Uint8Array>;
   readonly seed: SeedState | undefined;
   /** The Java heap as it was opened or last saved, if the card has a package of bytecode. */

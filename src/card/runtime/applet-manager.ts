@@ -34,6 +34,8 @@ export class AppletManager implements CardPort {
   readonly domain: DomainServices;
   readonly random: Random;
   readonly protocol: CardPort["protocol"];
+  readonly profile: CardPort["profile"];
+  readonly asked: CardPort["asked"] = new Map();
   readonly channels = new Map<number, Instance | undefined>();
   readonly #surroundings: Surroundings;
   readonly #code: PersistentMemory;
@@ -44,6 +46,7 @@ export class AppletManager implements CardPort {
     this.ram = new Ram(image.ram);
     this.random = surroundings.random;
     this.protocol = surroundings.protocol;
+    this.profile = image.profile;
     this.registry = new Registry(this.memory.area("registry"));
     this.#surroundings = surroundings;
     this.#code = this.memory.area("code");

@@ -1,11 +1,11 @@
 import { Sw } from "../../apdu/status.ts";
-import type { CapFile } from "../../cap/archive.ts";
-import { explainLoadRefusal, readCapFile } from "../../host/clients/install-cap.ts";
+import { type CapFile, readCapFile } from "../../cap/archive.ts";
+import { explainLoadRefusal } from "../../host/clients/install-cap.ts";
 import type { RegistryEntry } from "../../host/clients/security-domain-status.ts";
 import type { SecurityDomain } from "../../host/clients/security-domain.ts";
-import { equal, fromHex, toHex } from "../../platform/bytes.ts";
+import { equal, toHex } from "../../platform/bytes.ts";
 import { CardletError } from "../../platform/errors.ts";
-import { readText } from "../../platform/files.ts";
+import { readParameters } from "../arguments/install-parameters.ts";
 import type { Invocation } from "../invocation.ts";
 import { type Output, usageError } from "../terminal/output.ts";
 import { Progress } from "../terminal/progress.ts";
@@ -20,7 +20,6 @@ export interface InstallFlags extends DomainFlags {
   force?: true;
 }
 
-const MAX_PARAMETERS_FILE = 64 * 1024;
 const FULL = "The card is full. Delete a package that it does not need.";
 
 export async function install(
@@ -79,26 +78,6 @@ function chooseApplets(cap: CapFile | undefined, flags: InstallFlags): readonly 
     );
   }
   return chosen;
-}
-
-function readParameters(path: string): Uint8Array {
-  const parameters = readHexFile(path);
-  if (parameters.length > 0) return parameters;
-  // An applet may take no parameters to mean its defaults, such as the test keys.
-  throw new CardletError("bad-hex", `${path} holds no parameters`, {
-    hint: "Check the file. To install without parameters, leave out --params-file.",
-  });
-}
-
-function readHexFile(path: string): Uint8Array {
-  const text = readText(path, MAX_PARAMETERS_FILE);
-  try {
-    // Blanking a comment keeps the positions that an error gives.
-    return fromHex(text.replace(/#.*/g, (comment) => " ".repeat(comment.length)));
-  } catch (error) {
-    if (!(error instanceof CardletError)) throw error;
-    throw new CardletError(error.code, `${path} is ${error.message}`, { hint: error.hint });
-  }
 }
 
 function packageOffering(registry: readonly RegistryEntry[], applet?: Uint8Array): Uint8Array {

@@ -1,15 +1,13 @@
 // Putting a CAP file on a card in one call, and saying why a card may have refused it.
-import { fileURLToPath } from "node:url";
 import { testKeys } from "../../apdu/command-sets/security-domain.ts";
 import { Sw } from "../../apdu/status.ts";
 import type { Transport } from "../../apdu/transport.ts";
-import { type CapFile, MAX_CAP_SIZE, parseCapFile } from "../../cap/archive.ts";
+import { type CapFile, readCapFile } from "../../cap/archive.ts";
 import { Components } from "../../cap/components.ts";
 import { readImports, satisfies } from "../../cap/header.ts";
 import { describePackage, standardName } from "../../cap/package-names.ts";
 import { equal } from "../../platform/bytes.ts";
 import { badOption, CardletError } from "../../platform/errors.ts";
-import { readBytes } from "../../platform/files.ts";
 import type { SecureChannelOptions } from "../secure-channel/open.ts";
 import type { RegistryEntry } from "./security-domain-status.ts";
 import { type Installation, SecurityDomain } from "./security-domain.ts";
@@ -34,7 +32,7 @@ export async function installCap(
     keys = testKeys(),
     ...channel
   } = options;
-  const cap = file instanceof Uint8Array ? parseCapFile(file) : readCapFile(file);
+  const cap = readCapFile(file);
   const applets = chosen ? [chosen] : cap.applets;
   if (instance !== undefined && applets.length !== 1) {
     throw badOption("instance is for one applet", "Name that applet in the option applet.");
@@ -48,11 +46,6 @@ export async function installCap(
     await domain.install({ package: cap.aid, applet, instance, parameters, privileges });
   }
   return cap;
-}
-
-export function readCapFile(file: string | URL): CapFile {
-  const path = typeof file === "string" ? file : fileURLToPath(file);
-  return parseCapFile(readBytes(path, MAX_CAP_SIZE), path);
 }
 
 /** No status word names a missing import, so it is found from what the card listed before. */

@@ -6,7 +6,7 @@ import { Clear, type HeapObject, LOCKED_KEY, NOBODY, NULL, NULL_KEY } from "./ob
 /** The persistent memory that an object takes beyond its values, also a transient one. */
 const HEADER = 8;
 /** The bytes that one transaction may change, as on a JCOP4. */
-export const COMMIT_CAPACITY = 5120;
+const COMMIT_CAPACITY = 5120;
 /** What a write takes of that capacity beyond its bytes: where they go. */
 const JOURNAL_ENTRY = 4;
 /** What one installation may write in all, apart from filling its own new objects. */
@@ -19,7 +19,8 @@ export class Heap {
   readonly objects = new Set<HeapObject>();
   /** Whether an applet has begun a transaction. */
   inTransaction = false;
-  unusedCapacity = COMMIT_CAPACITY;
+  readonly commitCapacity: number;
+  unusedCapacity: number;
   readonly #transients = new Set<HeapObject>();
   readonly #memory: CardMemory;
   readonly #ram: CardPort["ram"];
@@ -28,9 +29,15 @@ export class Heap {
   /** The RAM of the global arrays that applets have made during this call. */
   #borrowed = 0;
 
-  constructor({ memory, ram }: CardPort) {
+  constructor({ memory, ram, profile }: CardPort) {
+    this.commitCapacity = this.unusedCapacity = profile?.commitCapacity ?? COMMIT_CAPACITY;
     this.#memory = memory;
     this.#ram = ram;
+  }
+
+  /** The bytes that one atomic write may have. */
+  get largestWrite(): number {
+    return this.commitCapacity - JOURNAL_ENTRY;
   }
 
   /** Puts a new object on the heap, as one write. */
@@ -120,7 +127,7 @@ export class Heap {
     }
     const bytes = values.length * data.BYTES_PER_ELEMENT;
     if (!this.#memory.inTransaction) {
-      if (JOURNAL_ENTRY + bytes > COMMIT_CAPACITY) throw TransactionException.BUFFER_FULL;
+      if (bytes > this.largestWrite) throw TransactionException.BUFFER_FULL;
     } else if (this.#journals(object, bytes)) {
       const before = data.slice(index, index + values.length);
       this.#memory.onRollback(() => data.set(before, index));
@@ -191,7 +198,7 @@ export class Heap {
   #endTransaction(): void {
     if (!this.inTransaction) throw TransactionException.NOT_IN_PROGRESS;
     this.inTransaction = false;
-    this.unusedCapacity = COMMIT_CAPACITY;
+    this.unusedCapacity = this.commitCapacity;
   }
 
   /** Takes room in the journal. False if a rollback would remove the whole object anyway. */

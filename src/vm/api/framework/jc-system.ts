@@ -2,7 +2,6 @@
 import { equal, toHex } from "../../../platform/bytes.ts";
 import { NEGATIVE_SIZE, SystemException } from "../../exceptions.ts";
 import { ensureNotBusy } from "../../firewall.ts";
-import { COMMIT_CAPACITY } from "../../heap/heap.ts";
 import {
   blankObject,
   Clear,
@@ -22,6 +21,9 @@ const VERSION = 0x0305;
 const MAX_SHORT = 0x7fff;
 /** Of a look into the card's registry. */
 const LOOKUP_WORK = 20_000;
+const NO_DELETION = SystemException.ILLEGAL_USE.because(
+  "the card's profile has no object deletion",
+);
 
 /** In the order of the ARRAY_TYPE constants, from 1. */
 const ARRAY_TYPES = [ARRAY_OF.boolean, ARRAY_OF.byte, ARRAY_OF.short, ARRAY_OF.int, OBJECT.array];
@@ -97,6 +99,10 @@ function isAppletActive(vm: Machine, object: HeapObject): boolean {
   );
 }
 
+function deletesObjects({ card }: Machine): boolean {
+  return card.profile?.objectDeletion ?? true;
+}
+
 export const jcSystem: ApiClass = {
   token: 8,
   name: "JCSystem",
@@ -106,11 +112,11 @@ export const jcSystem: ApiClass = {
     "2 commitTransaction()V": ({ heap }) => heap.commit(),
     "3 getAID()LAID;": (vm) => aidOf(vm, vm.owner),
     "4 getAppletShareableInterfaceObject(LAID;B)LShareable;": getShareable,
-    "5 getMaxCommitCapacity()S": () => COMMIT_CAPACITY,
+    "5 getMaxCommitCapacity()S": ({ heap }) => heap.commitCapacity,
     "6 getPreviousContextAID()LAID;": (vm) => aidOf(vm, vm.previous),
     "7 getTransactionDepth()B": ({ heap }) => heap.inTransaction,
     "8 getUnusedCommitCapacity()S": ({ heap }) => heap.unusedCapacity,
-    "9 getVersion()S": () => VERSION,
+    "9 getVersion()S": ({ card }) => card.profile?.version ?? VERSION,
     "10 isTransient(LObject;)B": (_, object: HeapObject) =>
       object.isNull || object.type.shape === Shape.Instance ? Clear.Never : object.clear,
     "11 lookupAID([BSB)LAID;": lookupAid,
@@ -120,8 +126,11 @@ export const jcSystem: ApiClass = {
     "15 makeTransientShortArray(SB)[S": transientMaker(ARRAY_OF.short),
     "16 getAvailableMemory(B)S": (vm, type: number) =>
       Math.min(availableMemory(vm, type), MAX_SHORT),
-    "17 isObjectDeletionSupported()Z": () => true,
-    "18 requestObjectDeletion()V": (vm) => (vm.deletionRequested = true),
+    "17 isObjectDeletionSupported()Z": deletesObjects,
+    "18 requestObjectDeletion()V"(vm) {
+      if (!deletesObjects(vm)) throw NO_DELETION;
+      vm.deletionRequested = true;
+    },
     "19 getAssignedChannel()B": ({ activity }) => activity.channel,
     "20 isAppletActive(LAID;)Z": isAppletActive,
     "21 makeGlobalArray(BS)LObject;": makeGlobalArray,

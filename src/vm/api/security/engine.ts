@@ -6,6 +6,7 @@ import type { Members } from "../../link/api.ts";
 import type { Machine } from "../../machine.ts";
 import { checkRange, readBytes } from "../arrays.ts";
 import { CryptoException, orThrow } from "./exception.ts";
+import { requireAlgorithm } from "./profile.ts";
 
 export interface Algorithm {
   /** Its ALG constant, or if it has none, the constants that ask for it. */
@@ -24,8 +25,6 @@ export const ENGINE_STATE = { cells: 2 };
 
 /** Of one call into OpenSSL, and of a byte in the slowest algorithm. */
 const [CALL_WORK, BYTE_WORK] = [200, 4];
-/** So much output is one write. */
-const CHUNK = 4096;
 const NOT_SELECTED = SECURITY.because(
   "an engine made with externalAccess false was used while its package is not selected",
 );
@@ -66,6 +65,7 @@ export function createEngine(
   algorithm: Algorithm,
   externalAccess: number,
 ): HeapObject {
+  requireAlgorithm(vm.card, className, algorithm.name);
   const engine = vm.create(vm.program.type(className));
   vm.heap.setAll(engine, EngineCell.Algorithm, [numberOf(algorithm), externalAccess]);
   return engine;
@@ -87,8 +87,9 @@ export function input(vm: Machine, source: HeapObject, offset: number, length: n
 /** Gives the number of bytes. It need not be atomic, so outside a transaction any length passes. */
 export function output(vm: Machine, target: HeapObject, offset: number, bytes: Uint8Array): number {
   checkRange(vm, target, offset, bytes.length);
-  for (let at = 0; at < bytes.length; at += CHUNK) {
-    const chunk = bytes.length <= CHUNK ? bytes : bytes.subarray(at, at + CHUNK);
+  const most = vm.heap.largestWrite;
+  for (let at = 0; at < bytes.length; at += most) {
+    const chunk = bytes.length <= most ? bytes : bytes.subarray(at, at + most);
     vm.heap.setAll(target, offset + at, chunk);
   }
   return bytes.length;

@@ -20,6 +20,7 @@ import {
   setComponents,
   Store,
 } from "./key-store.ts";
+import { requireKeyPair } from "./profile.ts";
 
 const { ILLEGAL_VALUE, NO_SUCH_ALGORITHM } = CryptoException;
 const BAD_EXPONENT = ILLEGAL_VALUE.because("the public exponent is even, 1 or too long");
@@ -109,11 +110,12 @@ export const keyPair: ApiClass = {
   references: 2,
   statics: {
     "0 <init>(BS)V"(vm, self: HeapObject, algorithm: number, bits: number) {
-      const { kinds } = orThrow(
+      const { name, kinds } = orThrow(
         KEY_PAIRS.find(({ value }) => value === algorithm),
         NO_SUCH_ALGORITHM,
       );
       if (kinds[0].hasDomain && curveNames(bits).length === 0) throw NO_SUCH_ALGORITHM;
+      requireKeyPair(vm.card, name, bits);
       vm.heap.atomically(() =>
         hold(
           vm,
@@ -130,7 +132,9 @@ export const keyPair: ApiClass = {
   methods: {
     "1 genKeyPair()V"(vm, self: HeapObject) {
       const keys = [self.reference(Half.Public), self.reference(Half.Private)] as const;
-      vm.heap.atomically(() => algorithmOf(vm, ...keys).generate(vm, ...keys));
+      const algorithm = algorithmOf(vm, ...keys);
+      requireKeyPair(vm.card, algorithm.name, bitsOf(keys[0]));
+      vm.heap.atomically(() => algorithm.generate(vm, ...keys));
     },
     "2 getPrivate()LPrivateKey;": (_, self: HeapObject) => self.reference(Half.Private),
     "3 getPublic()LPublicKey;": (_, self: HeapObject) => self.reference(Half.Public),

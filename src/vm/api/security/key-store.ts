@@ -9,6 +9,7 @@ import { bytesOf, checkRange, writeBytes } from "../arrays.ts";
 import { makeTransient } from "../framework/jc-system.ts";
 import { CryptoException, orThrow } from "./exception.ts";
 import { domainCapacities, DomainPart, KEY_KINDS, type KeyKind } from "./key-kinds.ts";
+import { requireKey } from "./profile.ts";
 
 const Cell = { Bits: 0, SharesDomain: 1 } as const;
 export const KEY_STATE = { cells: 2, references: 2 };
@@ -43,6 +44,7 @@ export function createKey(
   if (kind === undefined || !hasLength(kind, bits) || memory < 0 || memory > Clear.OnDeselect) {
     throw CryptoException.NO_SUCH_ALGORITHM;
   }
+  requireKey(vm.card, kind.name, memory, bits);
   const newStore = (capacities: readonly number[]): HeapObject => {
     const length = offsetOf(capacities, capacities.length);
     if (memory === Clear.Never) return vm.create(ARRAY_OF.byte, length);

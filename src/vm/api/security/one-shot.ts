@@ -5,6 +5,7 @@ import type { Members, Native } from "../../link/api.ts";
 import type { Activity, Machine } from "../../machine.ts";
 import { type Algorithm, numberOf } from "./engine.ts";
 import { CryptoException } from "./exception.ts";
+import { requireAlgorithm } from "./profile.ts";
 
 const CLOSED = CryptoException.ILLEGAL_USE.because("the OneShot is closed");
 const NO_UPDATE = CryptoException.ILLEGAL_USE.because("a OneShot takes its message in one piece");
@@ -13,6 +14,7 @@ const FOREIGN = SECURITY.because("the OneShot was opened in another context");
 const loans = new WeakMap<HeapObject, { readonly activity: Activity; readonly context: number }>();
 
 export function openOneShot(vm: Machine, className: string, algorithm: Algorithm): HeapObject {
+  requireAlgorithm(vm.card, className, algorithm.name);
   vm.spend(500);
   const engine = blankObject(vm.program.type(className), RUNTIME, Clear.OnReset);
   engine.data.set([numberOf(algorithm), 1]);
