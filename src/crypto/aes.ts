@@ -45,10 +45,27 @@ export class AesKey {
     return blocks;
   }
 
+  /** The last block of CBC over `parts` joined, which make a positive number of whole blocks. */
+  cbcMac(iv: Uint8Array, parts: readonly Uint8Array[]): Uint8Array {
+    const state = copy(iv);
+    if (this.#absorb(state, parts) !== BLOCK) throw new RangeError("a CBC-MAC takes whole blocks");
+    transform(block.encrypt, this.#encryption, state, 0);
+    return state;
+  }
+
   /** NIST SP 800-38B 6.2, over `parts` joined. */
   cmac(...parts: readonly Uint8Array[]): Uint8Array {
     const [whole, padded] = (this.#subkeys ??= this.#deriveSubkeys());
     const state = new Uint8Array(BLOCK);
+    const filled = this.#absorb(state, parts);
+    if (filled < BLOCK) state[filled] = (state[filled] ?? 0) ^ 0x80;
+    xorBlock(state, 0, filled < BLOCK ? padded : whole, 0);
+    transform(block.encrypt, this.#encryption, state, 0);
+    return state;
+  }
+
+  /** CBC in place, but for encrypting the last block. Gives that block's length. */
+  #absorb(state: Uint8Array, parts: readonly Uint8Array[]): number {
     let filled = 0;
     for (const part of parts) {
       for (let i = 0; i < part.length; i++, filled++) {
@@ -59,10 +76,7 @@ export class AesKey {
         state[filled] = (state[filled] ?? 0) ^ (part[i] ?? 0);
       }
     }
-    if (filled < BLOCK) state[filled] = (state[filled] ?? 0) ^ 0x80;
-    xorBlock(state, 0, filled < BLOCK ? padded : whole, 0);
-    transform(block.encrypt, this.#encryption, state, 0);
-    return state;
+    return filled;
   }
 
   /** 6.1. */

@@ -1,5 +1,5 @@
 // The hash functions that a Java Card offers, and HMAC over them.
-import { createHash, createHmac } from "node:crypto";
+import { createHash, createHmac, hash } from "node:crypto";
 
 /** Takes a message in parts. `digest` ends it, and is undefined if the message does not suit. */
 export interface Accumulator {
@@ -40,7 +40,7 @@ export function startHmac({ name }: Hash, key: Uint8Array): Accumulator {
 }
 
 export function digestOf({ name }: Hash, message: Uint8Array): Uint8Array {
-  return createHash(name).update(message).digest();
+  return hash(name, message, "buffer");
 }
 
 export function hmacOf({ name }: Hash, key: Uint8Array, message: Uint8Array): Uint8Array {

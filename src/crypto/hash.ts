@@ -1,8 +1,8 @@
-import { createHash, hkdfSync } from "node:crypto";
+import { hash, hkdfSync } from "node:crypto";
 import { copy, equal, NO_BYTES, utf8 } from "../platform/bytes.ts";
 
 export function sha256(data: Uint8Array): Uint8Array {
-  return copy(createHash("sha256").update(data).digest());
+  return copy(hash("sha256", data, "buffer"));
 }
 
 /** HKDF-SHA-256 (RFC 5869) with `purpose` as its info: 32 bytes for one use of a secret. */

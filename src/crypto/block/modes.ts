@@ -17,7 +17,7 @@ export class BlockStream implements CipherStream {
   readonly #padding: Padding;
   #iv: Uint8Array | undefined;
   #waiting = NO_BYTES;
-  #isEmpty = true;
+  #length = 0;
 
   constructor(key: BlockKey, encrypt: boolean, padding: Padding, iv?: Uint8Array) {
     this.#key = key;
@@ -28,7 +28,7 @@ export class BlockStream implements CipherStream {
 
   update(part: Uint8Array): Uint8Array {
     const { blockLength } = this.#key;
-    const data = this.#join(part);
+    const data = this.#take(part);
     // The last block waits if it may turn out to hold padding.
     const held = !this.#encrypt && this.#padding.kept ? 1 : 0;
     const end = Math.max(0, data.length - held) & -blockLength;
@@ -41,12 +41,12 @@ export class BlockStream implements CipherStream {
 
   finish(part: Uint8Array): Uint8Array | undefined {
     const { blockLength } = this.#key;
-    const data = this.#join(part);
+    const data = this.#take(part);
     if (this.#encrypt) {
-      const padded = this.#padding.add(data, blockLength, this.#isEmpty);
-      return padded && this.#key.run(true, this.#iv, padded);
+      const filling = this.#padding.filling(this.#length, blockLength);
+      return filling && this.#key.run(true, this.#iv, join(data, filling));
     }
-    if (this.#isEmpty || data.length % blockLength !== 0) return undefined;
+    if (this.#length === 0 || data.length % blockLength !== 0) return undefined;
     const padded = this.#key.run(false, this.#iv, data);
     if (this.#padding.kept === undefined) return padded;
     const last = padded.length - blockLength;
@@ -54,10 +54,16 @@ export class BlockStream implements CipherStream {
     return kept < 0 ? undefined : copy(padded, 0, last + kept);
   }
 
-  #join(part: Uint8Array): Uint8Array {
-    this.#isEmpty &&= part.length === 0;
-    return this.#waiting.length === 0 ? part : concat(this.#waiting, part);
+  #take(part: Uint8Array): Uint8Array {
+    this.#length += part.length;
+    return join(this.#waiting, part);
   }
+}
+
+/** Without a copy where that is possible. */
+function join(first: Uint8Array, second: Uint8Array): Uint8Array {
+  if (first.length === 0) return second;
+  return second.length === 0 ? first : concat(first, second);
 }
 
 /** NIST SP 800-38A 6.5, with all of the block as the counter. */

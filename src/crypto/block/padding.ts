@@ -1,28 +1,30 @@
 // How a message becomes whole blocks.
-import { concat, copy } from "../../platform/bytes.ts";
-import { pad } from "../aes.ts";
+import { copy, NO_BYTES } from "../../platform/bytes.ts";
 
 export interface Padding {
-  /** `tail` is the message's end, from a block's start. Undefined if it cannot be padded. */
-  add(tail: Uint8Array, blockLength: number, isEmpty: boolean): Uint8Array | undefined;
+  /** What follows a message of `length` bytes. Undefined if it cannot be padded. */
+  filling(length: number, blockLength: number): Uint8Array | undefined;
   /** The message's bytes in the last block, if the padding tells them. -1 if it is wrong. */
   readonly kept?: (last: Uint8Array) => number;
 }
 
+/** From one byte to a block. */
+const room = (length: number, blockLength: number): number => blockLength - (length % blockLength);
+
 export const NO_PADDING: Padding = {
-  add: (tail, blockLength, isEmpty) =>
-    isEmpty || tail.length % blockLength !== 0 ? undefined : tail,
+  filling: (length, blockLength) =>
+    length > 0 && length % blockLength === 0 ? NO_BYTES : undefined,
 };
 
 /** ISO/IEC 9797-1 method 1: as few zeros as give a positive number of blocks. */
 export const METHOD_1: Padding = {
-  add: (tail, blockLength, isEmpty) =>
-    concat(tail, new Uint8Array(isEmpty ? blockLength : -tail.length & (blockLength - 1))),
+  filling: (length, blockLength) =>
+    NO_PADDING.filling(length, blockLength) ?? new Uint8Array(room(length, blockLength)),
 };
 
 /** ISO/IEC 9797-1 method 2. */
 export const METHOD_2: Padding = {
-  add: (tail, blockLength) => pad(tail, blockLength),
+  filling: (length, blockLength) => new Uint8Array(room(length, blockLength)).fill(0x80, 0, 1),
   kept(last) {
     const end = last.findLastIndex((byte) => byte !== 0);
     return last[end] === 0x80 ? end : -1;
@@ -30,9 +32,9 @@ export const METHOD_2: Padding = {
 };
 
 export const PKCS5: Padding = {
-  add(tail, blockLength) {
-    const count = blockLength - (tail.length % blockLength);
-    return concat(tail, new Uint8Array(count).fill(count));
+  filling(length, blockLength) {
+    const count = room(length, blockLength);
+    return new Uint8Array(count).fill(count);
   },
   kept(last) {
     const count = last.at(-1) ?? 0;

@@ -2,10 +2,10 @@
 // bytes, and a curve's have another. So one write sets a component, and zeros are a cleared key.
 import { NO_BYTES } from "../../../platform/bytes.ts";
 import { usable } from "../../firewall.ts";
-import { Clear, type Data, type HeapObject } from "../../heap/object.ts";
+import { Clear, type HeapObject } from "../../heap/object.ts";
 import { ARRAY_OF } from "../../link/types.ts";
 import type { Machine } from "../../machine.ts";
-import { bytesOf, checkRange, writeBytes } from "../arrays.ts";
+import { checkRange, readBytes, writeBytes } from "../arrays.ts";
 import { makeTransient } from "../framework/jc-system.ts";
 import { CryptoException, orThrow } from "./exception.ts";
 import { domainCapacities, DomainPart, KEY_KINDS, type KeyKind } from "./key-kinds.ts";
@@ -70,15 +70,11 @@ export function capacitiesOf(vm: Machine, key: HeapObject, store: Store): readon
 
 /** Empty if it is not set. */
 export function component(vm: Machine, key: HeapObject, store: Store, index: number): Uint8Array {
-  const [array, at] = [key.reference(store), offsetOf(capacitiesOf(vm, key, store), index)];
-  checkRange(vm, array, at, 2);
-  const length = (array.get(at) << 8) | (array.get(at + 1) & 0xff);
-  checkRange(vm, array, at + 2, length);
-  return length === 0 ? NO_BYTES : bytesOf(array, at + 2, length);
+  return valueAt(vm, key.reference(store), offsetOf(capacitiesOf(vm, key, store), index));
 }
 
 export function components(vm: Machine, key: HeapObject, store: Store): Uint8Array[] {
-  return capacitiesOf(vm, key, store).map((_, index) => component(vm, key, store, index));
+  return read(vm, key, store).values;
 }
 
 /** Sets components from `first` on, as one write. Each must fit. */
@@ -122,32 +118,64 @@ export function clearKey(vm: Machine, key: HeapObject): void {
   else vm.heap.atomically(() => [Store.Own, Store.Domain].forEach(clear));
 }
 
-/** With the bytes that it was made from, so that no rollback or clear event leaves it outdated. */
-const loadedKeys = new WeakMap<HeapObject, { own: Data; domain: Data; loaded: unknown }>();
+/** With the components that it was made from, so that no rollback or clear event outdates it. */
+const loadedKeys = new WeakMap<HeapObject, { own: Stored; domain: Stored; loaded: unknown }>();
 
 /** The key as the primitives take it: the same object for as long as its components stay. */
 export function loadKey(vm: Machine, key: HeapObject): unknown {
-  const [own, domain] = [usable(vm, key.reference(Store.Own)), key.reference(Store.Domain)];
-  if (!domain.isNull) usable(vm, domain);
   const last = loadedKeys.get(key);
-  vm.fuel -= own.length + domain.length;
-  if (last && isSame(last.own, own.data) && isSame(last.domain, domain.data)) return last.loaded;
-  loadedKeys.delete(key);
-  const kind = kindOf(vm, key);
-  const [values, curve] = [components(vm, key, Store.Own), components(vm, key, Store.Domain)];
-  if (values.some(({ length }) => length === 0) || !isWholeDomain(curve)) {
+  if (last && holds(vm, key, Store.Own, last.own) && holds(vm, key, Store.Domain, last.domain)) {
+    return last.loaded;
+  }
+  const [own, domain] = [read(vm, key, Store.Own), read(vm, key, Store.Domain)];
+  if (own.values.some(({ length }) => length === 0) || !isWholeDomain(domain.values)) {
+    loadedKeys.delete(key);
     throw CryptoException.UNINITIALIZED_KEY;
   }
+  const kind = kindOf(vm, key);
   vm.spend(kind.work(bitsOf(key)));
-  const loaded = orThrow(kind.load(values, curve), INVALID);
-  loadedKeys.set(key, { own: own.data.slice(), domain: domain.data.slice(), loaded });
+  const loaded = orThrow(kind.load(own.values, domain.values), INVALID);
+  loadedKeys.set(key, { own, domain, loaded });
   return loaded;
 }
 
-function isSame(a: Data, b: Data): boolean {
-  let difference = a.length ^ b.length;
-  for (let i = 0; i < a.length; i++) difference |= (a[i] ?? 0) ^ (b[i] ?? 0);
+interface Stored {
+  readonly capacities: readonly number[];
+  readonly values: Uint8Array[];
+}
+
+function read(vm: Machine, key: HeapObject, store: Store): Stored {
+  const [array, capacities] = [key.reference(store), capacitiesOf(vm, key, store)];
+  const values = capacities.map((_, index) => valueAt(vm, array, offsetOf(capacities, index)));
+  return { capacities, values };
+}
+
+function holds(
+  vm: Machine,
+  key: HeapObject,
+  store: Store,
+  { capacities, values }: Stored,
+): boolean {
+  const array = key.reference(store);
+  let [at, difference] = [0, 0];
+  for (let index = 0; index < values.length; index++) {
+    const value = values[index] ?? NO_BYTES;
+    checkRange(vm, array, at, 2 + value.length);
+    difference |= lengthAt(array, at) ^ value.length;
+    for (let i = 0; i < value.length; i++)
+      difference |= (value[i] ?? 0) ^ (array.get(at + 2 + i) & 0xff);
+    at += 2 + (capacities[index] ?? 0);
+  }
   return difference === 0;
+}
+
+function valueAt(vm: Machine, array: HeapObject, at: number): Uint8Array {
+  checkRange(vm, array, at, 2);
+  return readBytes(vm, array, at + 2, lengthAt(array, at));
+}
+
+function lengthAt(array: HeapObject, at: number): number {
+  return (array.get(at) << 8) | (array.get(at + 1) & 0xff);
 }
 
 function hasLength({ lengths: { from, to, step } }: KeyKind, bits: number): boolean {

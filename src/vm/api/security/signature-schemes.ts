@@ -32,13 +32,15 @@ export interface Scheme<Key = unknown> extends Pick<KeyedAlgorithm<Key>, "keys" 
 const MAX_UNHASHED = 512;
 
 function mac<Key>(kind: KeyKind<Key>, length: number, start: Scheme<Key>["start"]): Scheme<Key> {
+  const cut = (digest: Uint8Array): Uint8Array =>
+    digest.length === length ? digest : copy(digest, 0, length);
   return {
     keys: [[kind], [kind]],
     length: () => length,
     work: () => 200,
     start,
-    sign: (_, digest) => copy(digest, 0, length),
-    verify: (_, digest, signature) => equal(copy(digest, 0, length), signature),
+    sign: (_, digest) => cut(digest),
+    verify: (_, digest, signature) => equal(cut(digest), signature),
   };
 }
 
