@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { fromHex } from "cardlet/apdu";
 import { installCap } from "cardlet/host";
 import { unzipSync, zipSync } from "fflate";
 import { install, remove } from "../support/card-content.ts";
@@ -36,10 +37,10 @@ async function stateOf(fork) {
 }
 
 describe("LOAD", () => {
-  /** The library's CAP file, with another version in its header. */
-  function library(major, minor) {
+  /** The library's CAP file, with another version or AID in its header. */
+  function library(major, minor, aid = LIBRARY) {
     const entries = unzipSync(readFileSync(capOf("probe.library")));
-    entries["probe/library/javacard/Header.cap"].set([minor, major], 10);
+    entries["probe/library/javacard/Header.cap"].set([minor, major, 7, ...fromHex(aid)], 10);
     return zipSync(entries);
   }
 
@@ -63,6 +64,11 @@ describe("LOAD", () => {
     await installCap(blank, library(major, minor));
     await expect(installCap(blank, capOf(server.package))).rejects.toMatchObject({ sw: 0x6a80 });
     expect(messages(blank)).toEqual([expect.stringContaining(`the card has ${major}.${minor}`)]);
+  });
+
+  test("refuses a package with the AID of javacard.framework", async () => {
+    const impostor = library(1, 9, "A0000000620101");
+    await expect(installCap(await javaCard([]), impostor)).rejects.toMatchObject({ sw: 0x6985 });
   });
 
   test("takes a package that uses methods which the card lacks, and names them", async () => {

@@ -71,124 +71,126 @@ public class Framework extends Probe {
     switch (number) {
       // a copy gives the end of what it wrote => 3, 5, 1, 6, 7, 4, 1
       case 1: note(Util.arrayCopy(DIGITS, (short) 5, bytes, ONE, TWO)); note(Util.arrayCopyNonAtomic(DIGITS, ZERO, bytes, FOUR, ONE)); note(bytes); break;
+      // a copy to a transient array takes the bytes from its offset => 3, 1, 6, 7, 4, 5
+      case 2: bytes = five(false); note(Util.arrayCopy(DIGITS, (short) 5, bytes, ONE, TWO)); note(bytes); break;
       // copies within a persistent array may overlap => 1, 1, 2, 3, 5, 1, 2, 3, 5, 5, 1, 1, 2, 3, 5
-      case 2: overlap(true); break;
+      case 3: overlap(true); break;
       // copies within a transient array may overlap => 1, 1, 2, 3, 5, 1, 2, 3, 5, 5, 1, 1, 2, 3, 5
-      case 3: overlap(false); break;
+      case 4: overlap(false); break;
       // a fill gives the end of what it wrote => 3, 1, -1, -1, 4, 5
-      case 4: note(Util.arrayFillNonAtomic(bytes, ONE, TWO, (byte) -1)); note(bytes); break;
+      case 5: note(Util.arrayFillNonAtomic(bytes, ONE, TWO, (byte) -1)); note(bytes); break;
       // the first byte that differs decides a comparison => 0, -1, 1, 0
-      case 5:
+      case 6:
         note(Util.arrayCompare(bytes, ZERO, DIGITS, ZERO, (short) 5));
         bytes[1] = 0; bytes[2] = 100;
         note(Util.arrayCompare(bytes, ZERO, DIGITS, ZERO, FOUR)); note(Util.arrayCompare(DIGITS, ZERO, bytes, ZERO, FOUR));
         note(Util.arrayCompare(bytes, ONE, DIGITS, ZERO, ZERO));
         break;
       // a comparison takes bytes as signed => -1
-      case 6: bytes[0] = -128; note(Util.arrayCompare(bytes, ZERO, DIGITS, ZERO, ONE)); break;
+      case 7: bytes[0] = -128; note(Util.arrayCompare(bytes, ZERO, DIGITS, ZERO, ONE)); break;
       // shorts are big-endian => -32513, 255, 5, -2, -128, -384
-      case 7:
+      case 8:
         note(Util.makeShort((byte) 0x80, (byte) 0xFF)); note(Util.makeShort((byte) 0, (byte) -1));
         note(Util.setShort(bytes, THREE, (short) 0xFE80)); note(bytes[3]); note(bytes[4]); note(Util.getShort(bytes, THREE));
         break;
       // Util takes an empty range at an array's end => 0
-      case 8: tryUtil(bytes, (short) 5, ZERO); break;
+      case 9: tryUtil(bytes, (short) 5, ZERO); break;
       // Util refuses an empty range past an array's end => ArrayIndexOutOfBoundsException
-      case 9: tryUtil(bytes, (short) 6, ZERO); break;
+      case 10: tryUtil(bytes, (short) 6, ZERO); break;
       // Util refuses a range that is too long, and writes nothing => ArrayIndexOutOfBoundsException, 1, 2, 3, 4, 5
-      case 10: tryUtil(bytes, THREE, THREE); note(bytes); break;
+      case 11: tryUtil(bytes, THREE, THREE); note(bytes); break;
       // Util refuses a negative offset => ArrayIndexOutOfBoundsException
-      case 11: tryUtil(bytes, MINUS, ONE); break;
+      case 12: tryUtil(bytes, MINUS, ONE); break;
       // Util refuses a negative length => ArrayIndexOutOfBoundsException
-      case 12: tryUtil(bytes, ONE, MINUS); break;
+      case 13: tryUtil(bytes, ONE, MINUS); break;
       // Util refuses a range whose end overflows a short => ArrayIndexOutOfBoundsException
-      case 13: tryUtil(bytes, HUGE, TWO); break;
+      case 14: tryUtil(bytes, HUGE, TWO); break;
       // Util refuses null, also for an empty range => NullPointerException
-      case 14: tryUtil(null, ZERO, ZERO); break;
+      case 15: tryUtil(null, ZERO, ZERO); break;
       // getShort needs two bytes => ArrayIndexOutOfBoundsException
-      case 15: Util.getShort(bytes, FOUR); break;
+      case 16: Util.getShort(bytes, FOUR); break;
       // setShort writes both bytes or none => ArrayIndexOutOfBoundsException, 5
-      case 16: try { Util.setShort(bytes, FOUR, ZERO); } catch (RuntimeException e) { note(e); } note(bytes[4]); break;
+      case 17: try { Util.setShort(bytes, FOUR, ZERO); } catch (RuntimeException e) { note(e); } note(bytes[4]); break;
 
       // an AID keeps a copy of its bytes => 5, 1, 5
-      case 17: aid = new AID(bytes, ZERO, (byte) 5); bytes[0] = 9; note(aid.getBytes(buffer, ONE)); note(buffer[1]); note(buffer[5]); break;
+      case 18: aid = new AID(bytes, ZERO, (byte) 5); bytes[0] = 9; note(aid.getBytes(buffer, ONE)); note(buffer[1]); note(buffer[5]); break;
       // an AID has at least 5 bytes => SystemException(1)
-      case 18: new AID(buffer, ZERO, (byte) 4); break;
+      case 19: new AID(buffer, ZERO, (byte) 4); break;
       // an AID has at most 16 bytes => 16, SystemException(1)
-      case 19: note(new AID(buffer, ZERO, (byte) 16).getBytes(buffer, ZERO)); new AID(buffer, ZERO, (byte) 17); break;
+      case 20: note(new AID(buffer, ZERO, (byte) 16).getBytes(buffer, ZERO)); new AID(buffer, ZERO, (byte) 17); break;
       // an AID's bytes lie within their array => ArrayIndexOutOfBoundsException
-      case 20: new AID(bytes, ONE, (byte) 5); break;
+      case 21: new AID(bytes, ONE, (byte) 5); break;
       // an AID is not made from null => NullPointerException
-      case 21: new AID(null, ZERO, (byte) 5); break;
+      case 22: new AID(null, ZERO, (byte) 5); break;
       // an AID equals an AID of the same bytes, and no other object => true, false, false, false
-      case 22: note(aid.equals(new AID(DIGITS, ONE, (byte) 6))); note(aid.equals(new AID(DIGITS, ONE, (byte) 5))); note(aid.equals(DIGITS)); note(aid.equals(null)); break;
+      case 23: note(aid.equals(new AID(DIGITS, ONE, (byte) 6))); note(aid.equals(new AID(DIGITS, ONE, (byte) 5))); note(aid.equals(DIGITS)); note(aid.equals(null)); break;
       // an AID equals all of its bytes only => true, false, false
-      case 23: note(aid.equals(DIGITS, ONE, (byte) 6)); note(aid.equals(DIGITS, ONE, (byte) 5)); note(aid.equals(DIGITS, ZERO, (byte) 6)); break;
+      case 24: note(aid.equals(DIGITS, ONE, (byte) 6)); note(aid.equals(DIGITS, ONE, (byte) 5)); note(aid.equals(DIGITS, ZERO, (byte) 6)); break;
       // an AID partly equals its first bytes => true, true, false, false
-      case 24:
+      case 25:
         note(aid.partialEquals(DIGITS, ONE, (byte) 2)); note(aid.partialEquals(DIGITS, ZERO, (byte) 0)); note(aid.partialEquals(DIGITS, ZERO, (byte) 2));
         aid.getBytes(buffer, ZERO); note(aid.partialEquals(buffer, ZERO, (byte) 7));
         break;
       // an AID is compared with null without an exception => false, false, false
-      case 25: note(aid.RIDEquals(null)); note(aid.equals(null, ZERO, (byte) 6)); note(aid.partialEquals(null, ZERO, (byte) 1)); break;
+      case 26: note(aid.RIDEquals(null)); note(aid.equals(null, ZERO, (byte) 6)); note(aid.partialEquals(null, ZERO, (byte) 1)); break;
       // an AID is not compared with bytes outside their array => ArrayIndexOutOfBoundsException
-      case 26: aid.equals(bytes, ZERO, (byte) 6); break;
+      case 27: aid.equals(bytes, ZERO, (byte) 6); break;
       // a RID is the first five bytes => true, false
-      case 27: note(aid.RIDEquals(new AID(DIGITS, ONE, (byte) 5))); note(aid.RIDEquals(new AID(DIGITS, ZERO, (byte) 6))); break;
+      case 28: note(aid.RIDEquals(new AID(DIGITS, ONE, (byte) 5))); note(aid.RIDEquals(new AID(DIGITS, ZERO, (byte) 6))); break;
       // getBytes needs room for all of an AID => ArrayIndexOutOfBoundsException
-      case 28: aid.getBytes(bytes, ZERO); break;
+      case 29: aid.getBytes(bytes, ZERO); break;
       // getPartialBytes takes a length of 0 for the rest => 1, 2, 3, 2, 3, 6, 7
-      case 29: note(aid.getPartialBytes(ONE, bytes, ZERO, (byte) 1)); note(aid.getPartialBytes(FOUR, bytes, THREE, (byte) 0)); note(bytes); break;
+      case 30: note(aid.getPartialBytes(ONE, bytes, ZERO, (byte) 1)); note(aid.getPartialBytes(FOUR, bytes, THREE, (byte) 0)); note(bytes); break;
       // getPartialBytes refuses to give more than there is => ArrayIndexOutOfBoundsException
-      case 30: note(aid.getPartialBytes(FOUR, bytes, ZERO, (byte) 4)); break;
+      case 31: note(aid.getPartialBytes(FOUR, bytes, ZERO, (byte) 4)); break;
       // getPartialBytes starts within the AID => 0, ArrayIndexOutOfBoundsException
-      case 31: note(aid.getPartialBytes((short) 6, bytes, ZERO, (byte) 0)); aid.getPartialBytes((short) 7, bytes, ZERO, (byte) 0); break;
+      case 32: note(aid.getPartialBytes((short) 6, bytes, ZERO, (byte) 0)); aid.getPartialBytes((short) 7, bytes, ZERO, (byte) 0); break;
 
       // lookupAID gives the runtime's one object for a whole AID => 1, true, true
-      case 32:
+      case 33:
         note(JCSystem.getAID());
         byte length = JCSystem.getAID().getBytes(buffer, ZERO);
         note(JCSystem.lookupAID(buffer, ZERO, length) == JCSystem.getAID());
         note(JCSystem.lookupAID(buffer, ZERO, (byte) (length - 1)) == null);
         break;
       // lookupAID refuses bytes outside their array => ArrayIndexOutOfBoundsException
-      case 33: JCSystem.lookupAID(bytes, ZERO, (byte) 8); break;
+      case 34: JCSystem.lookupAID(bytes, ZERO, (byte) 8); break;
       // an applet is active, and not the others of its package => true, false, false
-      case 34:
+      case 35:
         note(JCSystem.isAppletActive(JCSystem.getAID()));
         buffer[(short) (JCSystem.getAID().getBytes(buffer, ZERO) - 1)] = 2;
         note(JCSystem.isAppletActive(JCSystem.lookupAID(buffer, ZERO, (byte) 8)));
         note(JCSystem.isAppletActive(aid));
         break;
       // the version is 3.0.5 => 773
-      case 35: note(JCSystem.getVersion()); break;
+      case 36: note(JCSystem.getVersion()); break;
       // an applet registers only while it is installed => SystemException(4)
-      case 36: register(); break;
+      case 37: register(); break;
       // Applet's own install is not supported => ISOException(27265)
-      case 37: Applet.install(buffer, ZERO, (byte) 0); break;
+      case 38: Applet.install(buffer, ZERO, (byte) 0); break;
       // an object equals only itself => true, false, false, true
-      case 38: note(equals(this)); note(equals(new Object())); note(equals(null)); note(bytes.equals(bytes)); break;
+      case 39: note(equals(this)); note(equals(new Object())); note(equals(null)); note(bytes.equals(bytes)); break;
 
       // throwIt throws its class with the reason => APDUException(1), ISOException(2), PINException(3),
       // SystemException(4), TransactionException(5), UserException(6), CardRuntimeException(7), CardException(8)
-      case 39: for (byte kind = 0; kind < 8; kind++) try { throwIt(kind); } catch (Exception e) { note(e); } break;
+      case 40: for (byte kind = 0; kind < 8; kind++) try { throwIt(kind); } catch (Exception e) { note(e); } break;
       // a constructor sets the reason => APDUException(1), ISOException(2), PINException(3), SystemException(4),
       // TransactionException(5), UserException(6), CardRuntimeException(7), CardException(8)
-      case 40:
+      case 41:
         note(new APDUException(ONE)); note(new ISOException(TWO)); note(new PINException(THREE)); note(new SystemException(FOUR));
         note(new TransactionException((short) 5)); note(new UserException((short) 6)); note(new CardRuntimeException((short) 7));
         note(new CardException((short) 8));
         break;
       // throwIt uses one object for each class => true, 2
-      case 41:
+      case 42:
         try { ISOException.throwIt(ONE); } catch (ISOException first) {
           try { ISOException.throwIt(TWO); } catch (ISOException second) { note(first == second); note(first.getReason()); }
         }
         break;
       // the runtime's exception can be thrown again with another reason => UserException(-2)
-      case 42: try { throwIt((byte) 5); } catch (UserException e) { e.setReason((short) -2); throw e; } break;
+      case 43: try { throwIt((byte) 5); } catch (UserException e) { e.setReason((short) -2); throw e; } break;
       // the exceptions have their superclasses => true, true, true, true, false, false
-      case 43:
+      case 44:
         note((Object) new ArrayIndexOutOfBoundsException() instanceof IndexOutOfBoundsException);
         note((Object) new IndexOutOfBoundsException() instanceof RuntimeException);
         note((Object) new RuntimeException() instanceof Exception); note((Object) new Exception() instanceof Throwable);
