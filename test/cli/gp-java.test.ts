@@ -53,3 +53,11 @@ test.each([
   expect(stderr).toMatch(cause);
   expect(stderr).not.toMatch(/^\s+at /m);
 });
+
+test("gp install succeeds, and names the methods that a CAP uses and the card lacks", async () => {
+  const { install } = await emptyCard();
+  await install(capOf("probe.base"));
+  const { code, stderr } = await install(capOf("probe.newer"));
+  expect(code).toBe(0);
+  expect(stderr).toMatch(/lacks: .*JCSystem\.isArrayView/);
+});
