@@ -8,7 +8,13 @@ import { startJCardSim } from "../support/jcardsim.js";
 import { DIFFERENCES } from "./jcardsim-differences.ts";
 
 const arithmetic = probe("language.Arithmetic");
-const probes = ["language.Language", "api.Framework", "api.Pins", "recent.Recent", "memory.Storage"].map(probe);
+const probes = [
+  "language.Language",
+  "api.Framework",
+  "api.Pins",
+  "recent.Recent",
+  "memory.Storage",
+].map(probe);
 const ours = {
   t1: await probeCard([...probes, scripted]),
   t0: await probeCard([scripted], { protocol: "t0" }),
@@ -44,7 +50,8 @@ test("jCardSim differs in the cases that are listed, and in no other", async () 
     if (own !== other) found[rule] = other.replace(/(?<=\w{8})\w{40,}(?=\w{4})/, "..");
   }
   for (const applet of probes) {
-    for (const { rule } of applet.cases) await compare(rule, applet, (card) => applet.run(card, rule));
+    for (const { rule } of applet.cases)
+      await compare(rule, applet, (card) => applet.run(card, rule));
   }
   for (const { name, protocol, applet, command, script } of APDU_SCRIPTS) {
     const act = async (card) => (await play(card, command, script)).join(" / ");
