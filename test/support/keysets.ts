@@ -20,12 +20,12 @@ export function glassCard(options = {}) {
 }
 
 /** A network with a clock that the test moves, and ways to get a token in each state. */
-export async function world(options = {}) {
+export async function world({ newCard = glassCard, ...options } = {}) {
   const time = { now: Date.UTC(2030, 0, 1) };
   const core = await openCore({ clock: () => time.now++, ...options });
   const network = closing(Object.assign(embed(core), { core }));
   const blank = (name = "x.card") => {
-    const card = glassCard();
+    const card = newCard();
     return Object.assign(new Token(card, network, name), { card });
   };
   const issued = async (role = "passkey", name = undefined) => {

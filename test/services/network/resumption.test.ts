@@ -3,6 +3,7 @@ import Database from "libsql";
 import { Token } from "cardlet/host";
 import { temporaryFolder } from "../../support/cards.ts";
 import { statuses, world } from "../../support/keysets.ts";
+import { bytecodeToken } from "../../support/token-cap.ts";
 
 /** Each fault gives the way to a card that fails at its `n`th chance. */
 const faults = {
@@ -82,10 +83,14 @@ const steps = {
   },
 };
 
-describe.each(Object.keys(steps))("%s", (step) => {
+const bytecode = await bytecodeToken();
+const cards = { "the TypeScript token": undefined, "the token's CAP": () => bytecode.fork() };
+const cases = Object.keys(steps).flatMap((step) => Object.keys(cards).map((card) => [step, card]));
+
+describe.each(cases)("%s, on %s,", (step, card) => {
   test.each(Object.keys(faults))("is finished by a rerun when %s", async (fault) => {
     const home = step === "pre-personalize" ? temporaryFolder() : undefined;
-    const w = await world({ home });
+    const w = await world({ home, newCard: cards[card] });
     const rows = () => {
       const db = new Database(join(home, "network/registry.db"));
       const all = db.prepare("select token_id, role, status from tokens order by rowid").all();

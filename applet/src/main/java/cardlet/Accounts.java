@@ -5,7 +5,8 @@ import javacard.framework.Util;
 
 /**
  * The table of accounts: the permanent places, then the temporary ones. Each is an array of its
- * own, laid out as in a backup: kind || pseudonym || public key || private key || LV(name).
+ * own, laid out as in a backup: kind || pseudonym || public key || private key || LV(name). Unlike
+ * there, the private key is wrapped.
  */
 final class Accounts {
   static final short PSEUDONYM_LENGTH = 16;
@@ -32,13 +33,15 @@ final class Accounts {
   final short room;
 
   private final Object[] places;
+  private final KeyWrap keyWrap;
 
   // The places to erase. All of them would overflow a transaction, so that stores only this range.
   private short eraseFrom;
   private short eraseTo;
 
-  Accounts(short room) {
+  Accounts(short room, KeyWrap keyWrap) {
     this.room = room;
+    this.keyWrap = keyWrap;
     places = new Object[(short) (room + TEMPORARY_PLACES)];
     for (short place = 0; place < (short) places.length; place++) {
       places[place] = place < room ? new byte[LENGTH] : Bytes.makeTransient(LENGTH);
@@ -90,9 +93,14 @@ final class Accounts {
     return NONE;
   }
 
-  /** Belongs in a transaction. */
-  void store(short place, byte[] account, short offset) {
-    Util.arrayCopy(account, offset, at(place), (short) 0, LENGTH);
+  /** Belongs in a transaction. It wraps the private key where it lies, before any of it is stored. */
+  void store(short place, byte[] account) {
+    keyWrap.wrap(account, PRIVATE_KEY);
+    Util.arrayCopy(account, (short) 0, at(place), (short) 0, LENGTH);
+  }
+
+  void writePrivateKey(byte[] account, byte[] out, short offset) {
+    keyWrap.unwrap(account, PRIVATE_KEY, out, offset);
   }
 
   void delete(short place) {

@@ -10,6 +10,10 @@ final class Aes {
 
   private Aes() {}
 
+  static AESKey newKey() {
+    return build(KeyBuilder.TYPE_AES);
+  }
+
   /** A key that a reset or a deselection erases. */
   static AESKey newTransientKey() {
     return build(KeyBuilder.TYPE_AES_TRANSIENT_DESELECT);

@@ -49,7 +49,10 @@ final class Backup {
     short index = Util.getShort(command, ISO7816.OFFSET_P1);
     ensureSession();
     Commands.ensure(index >= 0 && index < count(), ISO7816.SW_INCORRECT_P1P2);
-    cipher.seal((byte) index, accounts.at(accounts.nth(index)));
+    byte[] account = accounts.at(accounts.nth(index));
+    Util.arrayCopyNonAtomic(account, (short) 0, work, (short) 0, Accounts.LENGTH);
+    accounts.writePrivateKey(account, work, Accounts.PRIVATE_KEY);
+    cipher.seal((byte) index);
     return BackupCipher.ENTRY_LENGTH;
   }
 
@@ -83,7 +86,7 @@ final class Backup {
     cipher.open((byte) index, command, DATA);
     boolean last = (short) (index + 1) == count();
     JCSystem.beginTransaction();
-    accounts.store(index, work, (short) 0);
+    accounts.store(index, work);
     if (last) lifeCycle.enter(LifeCycle.STANDBY);
     JCSystem.commitTransaction();
     if (last) endSession();

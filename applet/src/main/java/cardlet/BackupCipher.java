@@ -82,9 +82,8 @@ final class BackupCipher {
     macKey.clearKey();
   }
 
-  /** Leaves the account's entry in the work buffer, whose zeros are the padding. */
-  void seal(byte index, byte[] account) {
-    Util.arrayCopyNonAtomic(account, (short) 0, work, (short) 0, Accounts.LENGTH);
+  /** Turns the account in the work buffer, whose zeros are the padding, into its entry. */
+  void seal(byte index) {
     writeCounter(index);
     cbc.encryptCounted(encKey, work, COUNTER, work, (short) 0, PADDED_LENGTH);
     writeMac(macKey, FOR_ENTRY, index, work, (short) 0, PADDED_LENGTH, ENTRY_MAC);

@@ -94,7 +94,7 @@ final class CardSecureChannel {
     // The card challenge lands after the host's, which is also its place in the response.
     random.generateData(buffer, (short) (DATA + S8), S8);
     phase[0] = DERIVING;
-    session.begin(token.bytes, TokenData.ENC, TokenData.MAC, buffer, DATA);
+    session.begin(token.underEnc, token.underMac, buffer, DATA);
     // A blank token's TokenID is still ten zero bytes.
     short end =
         Util.arrayCopyNonAtomic(

@@ -20,11 +20,30 @@ final class Cmac {
   private static final short K1 = FILLED + 1;
 
   private final Signature cbcMac = Signature.getInstance(Signature.ALG_AES_MAC_128_NOPAD, false);
-  private final byte[] ram = Bytes.makeTransient((short) (K1 + BLOCK));
+  private final byte[] ram;
+
+  Cmac() {
+    ram = Bytes.makeTransient((short) (K1 + BLOCK));
+  }
+
+  /** Siblings share their RAM, so only the one that was started last can be used. */
+  Cmac(Cmac sibling) {
+    ram = sibling.ram;
+  }
 
   void init(AESKey key) {
-    clear();
+    bind(key);
+    start();
+  }
+
+  /** A persistent key stays bound across resets. */
+  void bind(AESKey key) {
     cbcMac.init(key, Signature.MODE_SIGN);
+  }
+
+  /** Computes the subkey of the bound key. */
+  void start() {
+    clear();
     // 6.1: K1 is twice the encryption of zeros, which is also their CBC-MAC.
     cbcMac.sign(ram, K1, BLOCK, ram, LAST);
     addDouble(LAST, K1);

@@ -11,7 +11,6 @@ final class Ecdsa {
   private static final byte SEQUENCE = 0x30;
 
   private final Signature engine = Signature.getInstance(Signature.ALG_ECDSA_SHA_256, false);
-  private final ECPublicKey verifier = P256.newPublicKey();
   private final byte[] label = Bytes.makeTransient(Label.LENGTH);
 
   void begin(ECPrivateKey key, byte purpose) {
@@ -28,21 +27,16 @@ final class Ecdsa {
     return (short) (outOffset + engine.sign(part, offset, length, out, outOffset));
   }
 
-  /** Whether `signed` holds a message, followed up to `end` by its signature under `point`. */
-  boolean verify(byte[] point, byte purpose, byte[] signed, short offset, short length, short end) {
+  /** Whether `signed` holds a message, followed up to `end` by its signature. */
+  boolean verify(
+      ECPublicKey key, byte purpose, byte[] signed, short offset, short length, short end) {
     short at = (short) (offset + length);
     short size = (short) (end - at);
     // Some cards would overlook bytes after the DER.
     if (signed[at] != SEQUENCE || signed[(short) (at + 1)] != (short) (size - 2)) return false;
-    try {
-      verifier.setW(point, (short) 0, P256.POINT_LENGTH);
-      engine.init(verifier, Signature.MODE_VERIFY);
-      addLabel(purpose);
-      return engine.verify(signed, offset, length, signed, at, size);
-    } catch (RuntimeException malformed) {
-      // Cards differ in what they throw for bad DER, or for a point off the curve.
-      return false;
-    }
+    engine.init(key, Signature.MODE_VERIFY);
+    addLabel(purpose);
+    return engine.verify(signed, offset, length, signed, at, size);
   }
 
   private void addLabel(byte purpose) {

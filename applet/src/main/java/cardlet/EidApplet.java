@@ -12,6 +12,8 @@ public final class EidApplet extends Applet {
   private static final short DEFAULT_ROOM = 128;
   /** The longest answer: an access token with two signatures. */
   private static final short WORK_LENGTH = 241;
+  /** A header, and 240 bytes of the certificate. Java Card promises only 133. */
+  private static final short BUFFER_LENGTH = 245;
 
   /** Where each command builds its answer, from offset 0. It is all zeros between commands. */
   private final byte[] work = Bytes.makeTransient(WORK_LENGTH);
@@ -24,11 +26,10 @@ public final class EidApplet extends Applet {
   private final Backup backup;
 
   private EidApplet(short room) {
-    Ecdsa ecdsa = new Ecdsa();
     RandomData random = RandomData.getInstance(RandomData.ALG_SECURE_RANDOM);
-    accounts = new Accounts(room);
-    identity = new Identity(lifeCycle, ecdsa, work);
-    signer = new Signer(lifeCycle, accounts, identity, ecdsa, random, work);
+    accounts = new Accounts(room, new KeyWrap(random, work));
+    identity = new Identity(lifeCycle, work);
+    signer = new Signer(lifeCycle, accounts, identity, random, work);
     backup = new Backup(lifeCycle, accounts, identity, random, work);
   }
 
@@ -50,13 +51,17 @@ public final class EidApplet extends Applet {
   }
 
   public void process(APDU apdu) {
+    // What a loss of power may have left.
+    accounts.finishErasing();
+    signer.forgetKey();
+    // An installation cannot see the APDU buffer.
+    byte[] buffer = apdu.getBuffer();
+    Commands.ensure(buffer.length >= BUFFER_LENGTH, ISO7816.SW_FUNC_NOT_SUPPORTED);
     if (selectingApplet()) {
       Commands.sendFci(apdu);
       return;
     }
-    accounts.finishErasing();
     short length = EidCommands.admit(apdu, lifeCycle, holder);
-    byte[] buffer = apdu.getBuffer();
     try {
       length = run(buffer, length);
       Util.arrayCopyNonAtomic(work, (short) 0, buffer, (short) 0, length);

@@ -17,13 +17,16 @@ final class Identity {
   private static final short MAX_CERTIFICATE = 768;
   private static final short CERTIFICATE_PART = 240;
 
-  final ECPrivateKey conformanceKey = P256.newPrivateKey();
   final ECPrivateKey backupKey = P256.newPrivateKey();
 
   private final LifeCycle lifeCycle;
-  private final Ecdsa ecdsa;
   private final byte[] work;
 
+  /** Not the accounts' engine: changing to or from a persistent key is a write. */
+  private final Ecdsa ecdsa = new Ecdsa();
+
+  private final ECPublicKey verifier = P256.newPublicKey();
+  private final ECPrivateKey conformanceKey = P256.newPrivateKey();
   private final KeyPair conformancePair = new KeyPair(P256.newPublicKey(), conformanceKey);
   private final KeyPair backupPair = new KeyPair(P256.newPublicKey(), backupKey);
   private final byte[] manufacturerKey = new byte[P256.POINT_LENGTH];
@@ -33,9 +36,8 @@ final class Identity {
   private short certificateLength;
   private short recordLength;
 
-  Identity(LifeCycle lifeCycle, Ecdsa ecdsa, byte[] work) {
+  Identity(LifeCycle lifeCycle, byte[] work) {
     this.lifeCycle = lifeCycle;
-    this.ecdsa = ecdsa;
     this.work = work;
   }
 
@@ -98,6 +100,12 @@ final class Identity {
     return Util.arrayCompare(id, offset, record, (short) 0, ID_LENGTH) == 0;
   }
 
+  /** Begins a signature with the conformance key, for the caller to add to and finish. */
+  Ecdsa countersign(byte purpose) {
+    ecdsa.begin(conformanceKey, purpose);
+    return ecdsa;
+  }
+
   /** Refuses all but the record of another card from the same manufacturer. */
   void ensureSibling(byte[] other, short offset, short end) {
     ensureSigned(Label.RECORD, other, offset, RECORD_BODY, end);
@@ -106,8 +114,15 @@ final class Identity {
 
   /** Refuses a message unless the manufacturer's signature follows it, up to `end`. */
   void ensureSigned(byte purpose, byte[] signed, short offset, short length, short end) {
-    Commands.ensure(
-        ecdsa.verify(manufacturerKey, purpose, signed, offset, length, end), ISO7816.SW_WRONG_DATA);
+    boolean genuine;
+    try {
+      verifier.setW(manufacturerKey, (short) 0, P256.POINT_LENGTH);
+      genuine = ecdsa.verify(verifier, purpose, signed, offset, length, end);
+    } catch (RuntimeException malformed) {
+      // Cards differ in what they throw for bad DER, or for a point off the curve.
+      genuine = false;
+    }
+    Commands.ensure(genuine, ISO7816.SW_WRONG_DATA);
   }
 
   private short writePoint(KeyPair pair, short offset) {

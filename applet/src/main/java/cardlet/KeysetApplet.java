@@ -5,7 +5,6 @@ import javacard.framework.Applet;
 import javacard.framework.ISO7816;
 import javacard.framework.ISOException;
 import javacard.framework.Util;
-import javacard.security.AESKey;
 import javacard.security.RandomData;
 
 /**
@@ -26,10 +25,9 @@ public final class KeysetApplet extends Applet {
 
   private final RandomData random = RandomData.getInstance(RandomData.ALG_SECURE_RANDOM);
   private final Cbc cbc = new Cbc();
-  /** Each user gives it a key, and the end of each command erases what it keeps of that. */
+  /** Each user gives it a key. Each command ends by erasing the subkey that it or a sibling left. */
   private final Cmac cmac = new Cmac();
 
-  private final AESKey workKey = Aes.newTransientKey();
   private final Bundle bundle = new Bundle(cbc, cmac);
   private final OneShot transferKey = new OneShot(Aes.KEY_LENGTH);
   private final OneShot stagedBundle = new OneShot(Bundle.LENGTH);
@@ -38,7 +36,7 @@ public final class KeysetApplet extends Applet {
   private final CardSecureChannel channel;
 
   private KeysetApplet(byte[] transportKeys, short offset, short length) {
-    token = new TokenData(transportKeys, offset, length);
+    token = new TokenData(transportKeys, offset, length, cmac);
     channel = new CardSecureChannel(token, random, cbc, cmac);
   }
 
@@ -52,6 +50,7 @@ public final class KeysetApplet extends Applet {
   }
 
   public void process(APDU apdu) {
+    token.settle();
     if (selectingApplet()) {
       // Not left to CLEAR_ON_DESELECT alone, which follows the package and not the applet.
       channel.close();
@@ -175,8 +174,7 @@ public final class KeysetApplet extends Applet {
     Commands.ensure(
         !isT0() || buffer[ISO7816.OFFSET_LC] == Bundle.LENGTH,
         (short) (ISO7816.SW_CORRECT_LENGTH_00 + Bundle.LENGTH));
-    Util.arrayCopyNonAtomic(
-        token.bytes, TokenData.USER_ID, buffer, (short) (DATA + Bundle.KEYSET), TokenData.KEYSET_LENGTH);
+    token.writeKeyset(buffer, (short) (DATA + Bundle.KEYSET));
     bundle.seal(transferKey.bytes, buffer, DATA);
     transferKey.erase();
     return Bundle.LENGTH;
@@ -198,10 +196,9 @@ public final class KeysetApplet extends Applet {
     Commands.ensure(derivation.isThere(), ISO7816.SW_SECURITY_STATUS_NOT_SATISFIED);
     derivation.erase();
     short key = (short) (DATA + labelLength);
-    workKey.setKey(token.bytes, TokenData.UDEK);
-    cmac.init(workKey);
-    Kdf.derive(cmac, DERIVE_LABELLED_KEY, buffer, DATA, labelLength, buffer, key, DERIVED_KEY_LENGTH);
-    workKey.clearKey();
+    token.underUdek.start();
+    Kdf.derive(
+        token.underUdek, DERIVE_LABELLED_KEY, buffer, DATA, labelLength, buffer, key, DERIVED_KEY_LENGTH);
     Util.arrayCopyNonAtomic(buffer, key, buffer, DATA, DERIVED_KEY_LENGTH);
     return DERIVED_KEY_LENGTH;
   }

@@ -69,13 +69,12 @@ final class P256 {
     return (ECPrivateKey) newKey(KeyBuilder.TYPE_EC_FP_PRIVATE);
   }
 
-  /** Cards tend to offer only one of the two transient types. */
-  static ECPrivateKey newTransientPrivateKey() {
-    try {
-      return (ECPrivateKey) build(KeyBuilder.TYPE_EC_FP_PRIVATE_TRANSIENT_DESELECT);
-    } catch (CryptoException unsupported) {
-      return (ECPrivateKey) build(KeyBuilder.TYPE_EC_FP_PRIVATE_TRANSIENT_RESET);
-    }
+  /** Cards tend to offer only one of the two transient types, and some have neither. */
+  static ECPrivateKey newPrivateKeyInRamIfPossible() {
+    ECKey key = tryToBuild(KeyBuilder.TYPE_EC_FP_PRIVATE_TRANSIENT_DESELECT);
+    if (key == null) key = tryToBuild(KeyBuilder.TYPE_EC_FP_PRIVATE_TRANSIENT_RESET);
+    if (key == null) key = build(KeyBuilder.TYPE_EC_FP_PRIVATE);
+    return (ECPrivateKey) key;
   }
 
   /** A key that was cleared has lost its parameters too, and needs this again. */
@@ -93,6 +92,11 @@ final class P256 {
     key.setW(GENERATOR, (short) 0, POINT_LENGTH);
   }
 
+  /** Overwrites the scalar with a public number of the same length, and keeps the parameters. */
+  static void forgetScalar(ECPrivateKey key) {
+    key.setS(B, (short) 0, SCALAR_LENGTH);
+  }
+
   /** Widens a number to 32 bytes in place: a card may leave out its leading zeros. */
   static void widen(byte[] number, short offset, short length) {
     short zeros = (short) (SCALAR_LENGTH - length);
@@ -104,6 +108,14 @@ final class P256 {
     ECKey key = build(type);
     setCurve(key);
     return key;
+  }
+
+  private static ECKey tryToBuild(byte type) {
+    try {
+      return build(type);
+    } catch (CryptoException unsupported) {
+      return null;
+    }
   }
 
   private static ECKey build(byte type) {

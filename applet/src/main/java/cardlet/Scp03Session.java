@@ -48,16 +48,14 @@ final class Scp03Session {
   }
 
   /** Derives the session keys from the static keys and both challenges, the host's first. */
-  void begin(byte[] keys, short encOffset, short macOffset, byte[] challenges, short offset) {
+  void begin(Cmac underEnc, Cmac underMac, byte[] challenges, short offset) {
     Bytes.wipe(ram);
     Util.arrayCopyNonAtomic(challenges, offset, ram, CHALLENGES, (short) (2 * S8));
-    enc.setKey(keys, encOffset);
-    cmac.init(enc);
-    deriveKey(S_ENC, enc);
-    mac.setKey(keys, macOffset);
-    cmac.init(mac);
-    deriveKey(S_RMAC, rmac);
-    deriveKey(S_MAC, mac);
+    underEnc.start();
+    deriveKey(underEnc, S_ENC, enc);
+    underMac.start();
+    deriveKey(underMac, S_MAC, mac);
+    deriveKey(underMac, S_RMAC, rmac);
     commandMac.init(mac);
   }
 
@@ -130,8 +128,8 @@ final class Scp03Session {
     return (short) (body + S8);
   }
 
-  private void deriveKey(byte constant, AESKey key) {
-    derive(cmac, constant, Aes.KEY_LENGTH);
+  private void deriveKey(Cmac keyed, byte constant, AESKey key) {
+    derive(keyed, constant, Aes.KEY_LENGTH);
     key.setKey(ram, SCRATCH);
   }
 

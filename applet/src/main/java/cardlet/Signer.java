@@ -3,9 +3,6 @@ package cardlet;
 import javacard.framework.ISO7816;
 import javacard.framework.JCSystem;
 import javacard.framework.Util;
-import javacard.security.ECPrivateKey;
-import javacard.security.ECPublicKey;
-import javacard.security.KeyPair;
 import javacard.security.RandomData;
 
 /** The commands that make accounts and sign with them. Each returns the length of its answer. */
@@ -18,34 +15,25 @@ final class Signer {
   private static final short PARTY_LENGTH = Accounts.PSEUDONYM_LENGTH + P256.POINT_LENGTH;
   /** Of challenge || hash. */
   private static final short REQUEST_LENGTH = 2 * CHALLENGE_LENGTH;
+  /** Where a private key passes through the work buffer: after all that an account signs of it. */
+  private static final short SCALAR = Accounts.PSEUDONYM_LENGTH + PARTY_LENGTH;
 
   private final LifeCycle lifeCycle;
   private final Accounts accounts;
   private final Identity identity;
-  private final Ecdsa ecdsa;
   private final RandomData random;
   private final byte[] work;
 
-  // All accounts share one key object, which is transient: no wear, and no trace of a temporary one.
-  private final ECPrivateKey key = P256.newTransientPrivateKey();
-  private final ECPublicKey publicKey = P256.newPublicKey();
-  private final KeyPair pair;
+  private final Ecdsa ecdsa = new Ecdsa();
+  private final WorkKey key = new WorkKey();
 
   Signer(
-      LifeCycle lifeCycle,
-      Accounts accounts,
-      Identity identity,
-      Ecdsa ecdsa,
-      RandomData random,
-      byte[] work) {
+      LifeCycle lifeCycle, Accounts accounts, Identity identity, RandomData random, byte[] work) {
     this.lifeCycle = lifeCycle;
     this.accounts = accounts;
     this.identity = identity;
-    this.ecdsa = ecdsa;
     this.random = random;
     this.work = work;
-    P256.setCurve(key);
-    pair = new KeyPair(publicKey, key);
   }
 
   short enroll(byte kind, byte[] command, short length) {
@@ -57,17 +45,17 @@ final class Signer {
 
     drawAccount(kind, command, nameLength);
     JCSystem.beginTransaction();
-    accounts.store(place, work, (short) 0);
+    accounts.store(place, work);
     lifeCycle.enter(LifeCycle.OPERATIONAL);
     JCSystem.commitTransaction();
 
     byte[] account = accounts.at(place);
     Util.arrayCopyNonAtomic(account, Accounts.PSEUDONYM, work, (short) 0, PARTY_LENGTH);
     begin(account, kind == Accounts.ISSUER ? Label.ISSUER_ENROLLMENT : Label.SERVICE_ENROLLMENT);
-    short end = signAnswer(command, CHALLENGE_LENGTH, PARTY_LENGTH);
+    short end = signAnswer(ecdsa, command, CHALLENGE_LENGTH, PARTY_LENGTH);
     if (kind != Accounts.ISSUER) return end;
-    ecdsa.begin(identity.conformanceKey, Label.ENROLLMENT_COUNTERSIGNATURE);
-    return signAnswer(command, CHALLENGE_LENGTH, end);
+    Ecdsa card = identity.countersign(Label.ENROLLMENT_COUNTERSIGNATURE);
+    return signAnswer(card, command, CHALLENGE_LENGTH, end);
   }
 
   short authenticate(byte[] command, short length) {
@@ -96,49 +84,42 @@ final class Signer {
         Util.arrayCopyNonAtomic(
             owner, Accounts.PSEUDONYM, work, writePseudonym(issuer), PARTY_LENGTH);
     begin(issuer, Label.TOKEN);
-    short end = signAnswer(command, REQUEST_LENGTH, parties);
+    short end = signAnswer(ecdsa, command, REQUEST_LENGTH, parties);
 
-    ecdsa.begin(identity.conformanceKey, Label.TOKEN_COUNTERSIGNATURE);
-    ecdsa.add(command, DATA, REQUEST_LENGTH);
-    ecdsa.add(work, (short) 0, parties);
-    ecdsa.add(issuer, Accounts.PUBLIC_KEY, P256.POINT_LENGTH);
-    return ecdsa.finish(work, parties, (short) (end - parties), work, end);
+    Ecdsa card = identity.countersign(Label.TOKEN_COUNTERSIGNATURE);
+    card.add(command, DATA, REQUEST_LENGTH);
+    card.add(work, (short) 0, parties);
+    card.add(issuer, Accounts.PUBLIC_KEY, P256.POINT_LENGTH);
+    return card.finish(work, parties, (short) (end - parties), work, end);
   }
 
-  /** Runs after each command, so that no account's key stays behind in the key object. */
   void forgetKey() {
-    key.clearKey();
+    key.forget();
   }
 
   /** Lays out a new account in the work buffer, which is all zeros when a command starts. */
   private void drawAccount(byte kind, byte[] command, short nameLength) {
     work[Accounts.KIND] = kind;
     random.generateData(work, Accounts.PSEUDONYM, Accounts.PSEUDONYM_LENGTH);
-    P256.setCurve(key);
-    pair.genKeyPair();
-    publicKey.getW(work, Accounts.PUBLIC_KEY);
-    // Java Card has no transient public keys, and this one must not outlast its account.
-    P256.forgetPoint(publicKey);
-    P256.widen(work, Accounts.PRIVATE_KEY, key.getS(work, Accounts.PRIVATE_KEY));
+    key.generate(work, Accounts.PUBLIC_KEY, Accounts.PRIVATE_KEY);
     work[Accounts.NAME_LENGTH] = (byte) nameLength;
     Util.arrayCopyNonAtomic(command, NAME, work, Accounts.NAME, nameLength);
   }
 
   private short signWithPseudonym(byte[] account, byte purpose, byte[] command) {
     begin(account, purpose);
-    return signAnswer(command, CHALLENGE_LENGTH, writePseudonym(account));
+    return signAnswer(ecdsa, command, CHALLENGE_LENGTH, writePseudonym(account));
   }
 
   private void begin(byte[] account, byte purpose) {
-    P256.setCurve(key);
-    key.setS(account, Accounts.PRIVATE_KEY, P256.SCALAR_LENGTH);
-    ecdsa.begin(key, purpose);
+    accounts.writePrivateKey(account, work, SCALAR);
+    ecdsa.begin(key.load(work, SCALAR), purpose);
   }
 
   /** Signs the start of the command's data and the answer so far, and appends the signature. */
-  private short signAnswer(byte[] command, short dataLength, short answerLength) {
-    ecdsa.add(command, DATA, dataLength);
-    return ecdsa.finish(work, (short) 0, answerLength, work, answerLength);
+  private short signAnswer(Ecdsa begun, byte[] command, short dataLength, short answerLength) {
+    begun.add(command, DATA, dataLength);
+    return begun.finish(work, (short) 0, answerLength, work, answerLength);
   }
 
   private short writePseudonym(byte[] account) {

@@ -2,8 +2,12 @@ package cardlet;
 
 import javacard.framework.JCSystem;
 import javacard.framework.Util;
+import javacard.security.AESKey;
 
-/** All that the keyset applet keeps in persistent memory. Each change is one transaction. */
+/**
+ * All that the keyset applet keeps in persistent memory. A card need not roll a key object back, so
+ * a change fills keys that the present state does not use, commits the new state, and then settles.
+ */
 final class TokenData {
   static final byte BLANK = 0;
   static final byte PRE_PERSONALIZED = 1;
@@ -15,34 +19,51 @@ final class TokenData {
 
   static final short TOKEN_ID_LENGTH = 10;
   static final short USER_ID_LENGTH = 16;
+  /** ENC and MAC. */
   static final short CHANNEL_KEYS_LENGTH = 2 * Aes.KEY_LENGTH;
-  /** TokenID, role, ENC and MAC. */
-  static final short IDENTITY_LENGTH = TOKEN_ID_LENGTH + 1 + CHANNEL_KEYS_LENGTH;
   /** UserID and UDEK. */
   static final short KEYSET_LENGTH = USER_ID_LENGTH + Aes.KEY_LENGTH;
 
-  // The layout of `bytes`: the identity as PRE-PERSONALIZE sends it, then the keyset.
+  // The layout of `bytes`. PRE-PERSONALIZE sends the first two likewise, and then the channel keys.
   static final short TOKEN_ID = 0;
   static final short ROLE = TOKEN_ID + TOKEN_ID_LENGTH;
-  static final short ENC = ROLE + 1;
-  static final short MAC = ENC + Aes.KEY_LENGTH;
-  static final short USER_ID = MAC + Aes.KEY_LENGTH;
-  static final short UDEK = USER_ID + USER_ID_LENGTH;
+  static final short USER_ID = ROLE + 1;
 
-  private static final short SECRETS_LENGTH = CHANNEL_KEYS_LENGTH + KEYSET_LENGTH;
-  private static final byte FIRST_TEST_KEY_BYTE = 0x40;
+  private static final short IDENTITY_LENGTH = USER_ID;
+  private static final byte[] TEST_KEY = {
+    0x40, 0x41, 0x42, 0x43, 0x44, 0x45, 0x46, 0x47, 0x48, 0x49, 0x4A, 0x4B, 0x4C, 0x4D, 0x4E, 0x4F
+  };
 
-  /** Others only read it. Keys are bytes so that Util.arrayCopy puts them in the transaction. */
-  final byte[] bytes = new byte[IDENTITY_LENGTH + KEYSET_LENGTH];
+  /** Others only read it. */
+  final byte[] bytes = new byte[USER_ID + USER_ID_LENGTH];
+
+  // These stay bound to the state's keys, since an init with a persistent key is a write.
+  final Cmac underEnc;
+  final Cmac underMac;
+  final Cmac underUdek;
+
+  private final AESKey transportEnc = Aes.newKey();
+  private final AESKey transportMac = Aes.newKey();
+  private final AESKey enc = Aes.newKey();
+  private final AESKey mac = Aes.newKey();
+  private final AESKey udek = Aes.newKey();
 
   private byte state = BLANK;
+  private boolean settled;
 
   /** Takes the transport keys, or the test keys if `length` is 0. */
-  TokenData(byte[] keys, short offset, short length) {
-    for (short i = 0; i < CHANNEL_KEYS_LENGTH; i++) {
-      bytes[(short) (ENC + i)] =
-          length == 0 ? (byte) (FIRST_TEST_KEY_BYTE | (i & 0x0F)) : keys[(short) (offset + i)];
+  TokenData(byte[] keys, short offset, short length, Cmac sibling) {
+    underEnc = new Cmac(sibling);
+    underMac = new Cmac(sibling);
+    underUdek = new Cmac(sibling);
+    if (length == 0) {
+      transportEnc.setKey(TEST_KEY, (short) 0);
+      transportMac.setKey(TEST_KEY, (short) 0);
+    } else {
+      transportEnc.setKey(keys, offset);
+      transportMac.setKey(keys, (short) (offset + Aes.KEY_LENGTH));
     }
+    settle();
   }
 
   byte state() {
@@ -54,26 +75,81 @@ final class TokenData {
     return bytes[ROLE];
   }
 
+  /** Only for a bundle, which is the one way in which a key leaves the token. */
+  void writeKeyset(byte[] out, short offset) {
+    udek.getKey(out, Util.arrayCopyNonAtomic(bytes, USER_ID, out, offset, USER_ID_LENGTH));
+  }
+
   void prePersonalize(byte[] identity, short offset) {
-    change(PRE_PERSONALIZED, identity, offset, TOKEN_ID, IDENTITY_LENGTH);
+    settled = false;
+    moveKey(identity, (short) (offset + IDENTITY_LENGTH), enc);
+    moveKey(identity, (short) (offset + IDENTITY_LENGTH + Aes.KEY_LENGTH), mac);
+    enter(PRE_PERSONALIZED, identity, offset, TOKEN_ID, IDENTITY_LENGTH);
   }
 
   void personalize(byte[] keyset, short offset) {
-    change(PERSONALIZED, keyset, offset, USER_ID, KEYSET_LENGTH);
+    settled = false;
+    moveKey(keyset, (short) (offset + USER_ID_LENGTH), udek);
+    enter(PERSONALIZED, keyset, offset, USER_ID, USER_ID_LENGTH);
   }
 
   /** Copies zeros from `scratch`, since Java Card 3.0.4 has no fill that joins a transaction. */
   void terminate(byte[] scratch, short offset) {
-    Bytes.wipe(scratch, offset, SECRETS_LENGTH);
-    change(TERMINATED, scratch, offset, ENC, SECRETS_LENGTH);
+    settled = false;
+    Bytes.wipe(scratch, offset, USER_ID_LENGTH);
+    enter(TERMINATED, scratch, offset, USER_ID, USER_ID_LENGTH);
   }
 
-  /** Stores the value, and erases it where it came from. */
-  private void change(byte next, byte[] value, short offset, short field, short length) {
+  /**
+   * Binds the keys that the state uses, and clears the others. It also runs before each command, to
+   * complete or undo what a loss of power cut short.
+   */
+  void settle() {
+    if (settled) return;
+    switch (state) {
+      case BLANK:
+        bindChannel(transportEnc, transportMac);
+        break;
+      case PRE_PERSONALIZED:
+        bindChannel(enc, mac);
+        break;
+      case PERSONALIZED:
+        underUdek.bind(udek);
+        break;
+      default:
+        // A card's engine may hold a copy of its key, which only another key displaces.
+        udek.setKey(TEST_KEY, (short) 0);
+        bindChannel(udek, udek);
+        underUdek.bind(udek);
+    }
+    if (state != BLANK) clear(transportEnc, transportMac);
+    if (state == BLANK || state == TERMINATED) clear(enc, mac);
+    if (state != PERSONALIZED) udek.clearKey();
+    settled = true;
+  }
+
+  /** Stores the value with the state, and erases it where it came from. */
+  private void enter(byte next, byte[] value, short offset, short field, short length) {
     JCSystem.beginTransaction();
     Util.arrayCopy(value, offset, bytes, field, length);
     state = next;
     JCSystem.commitTransaction();
     Bytes.wipe(value, offset, length);
+    settle();
+  }
+
+  private void bindChannel(AESKey encKey, AESKey macKey) {
+    underEnc.bind(encKey);
+    underMac.bind(macKey);
+  }
+
+  private static void moveKey(byte[] value, short offset, AESKey key) {
+    key.setKey(value, offset);
+    Bytes.wipe(value, offset, Aes.KEY_LENGTH);
+  }
+
+  private static void clear(AESKey first, AESKey second) {
+    first.clearKey();
+    second.clearKey();
   }
 }

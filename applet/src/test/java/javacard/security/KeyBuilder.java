@@ -14,6 +14,7 @@ public final class KeyBuilder {
   private static final byte EC_FP_PUBLIC = 11;
   private static final byte EC_FP_PRIVATE = 12;
   private static final byte AES_TRANSIENT_DESELECT = 14;
+  private static final byte AES = 15;
   private static final byte EC_FP_PRIVATE_TRANSIENT_DESELECT = 31;
 
   private KeyBuilder() {}
@@ -25,11 +26,13 @@ public final class KeyBuilder {
       case EC_FP_PRIVATE:
         return new RenewableKey(length);
       case EC_FP_PRIVATE_TRANSIENT_DESELECT:
-        // An ordinary key stands in, as the applet clears it after each command.
+        // An ordinary key stands in, as the applet overwrites it after each command.
         meter(length);
         return new ECPrivateKeyImpl(EC_FP_PRIVATE, length);
       case AES_TRANSIENT_DESELECT:
         meter(length);
+        return new SymmetricKeyImpl(type, length);
+      case AES:
         return new SymmetricKeyImpl(type, length);
       default:
         throw new CryptoException(CryptoException.NO_SUCH_ALGORITHM);
