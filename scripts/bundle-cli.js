@@ -34,8 +34,9 @@ const lazyBuiltIns = {
       : null,
 };
 
-/** The two packages that every start needs go into the bundle. */
-const isBundled = (name) => /^(\.|node:(?!module$)|commander$|@noble\/ciphers\/)/.test(name);
+/** The packages that every start, or that of a Java card, needs go into the bundle. */
+const isBundled = (name) =>
+  /^(\.|node:(?!module$)|commander$|@noble\/(ciphers|hashes)\/)/.test(name);
 
 const { output } = await build({
   input: path("src/cli/main.ts"),

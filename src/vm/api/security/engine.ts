@@ -24,7 +24,7 @@ const EngineCell = { Algorithm: 0, ExternalAccess: 1 } as const;
 export const ENGINE_STATE = { cells: 2 };
 
 /** Of one call into OpenSSL, and of a byte in the slowest algorithm. */
-const [CALL_WORK, BYTE_WORK] = [200, 4];
+const [CALL_WORK, BYTE_WORK] = [400, 4];
 const NOT_SELECTED = SECURITY.because(
   "an engine made with externalAccess false was used while its package is not selected",
 );

@@ -41,7 +41,7 @@ function generateRsaPair(vm: Machine, publicKey: HeapObject, privateKey: HeapObj
   const given = component(vm, publicKey, Store.Own, 1);
   const e = given.length > 0 ? toInteger(given) : USUAL_EXPONENT;
   if (e < 3n || e % 2n === 0n || e >= MAX_EXPONENT) throw BAD_EXPONENT;
-  vm.spend(200_000 + Math.ceil(bits ** 3 / 1200));
+  vm.spend(500_000 + Math.ceil(bits ** 3 / 700));
   const { n, d, p, q, dp, dq, qi } = generateRsa(bits, e, vm.card.random);
   const secrets =
     kindOf(vm, privateKey) === Kind.RSA_PRIVATE
