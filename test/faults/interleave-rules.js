@@ -48,6 +48,8 @@ export function judgeExchange(stage, run, before, answer) {
   for (const other of stage.tokens) {
     const held = stage.keysetOnCard(other);
     rule(!held || held === stage.recordOf(other).keyset, "a keyset lists whoever has its secrets");
+    const barred = ["revoked", "terminated"].includes(stage.recordOf(other).status);
+    rule(!other.out || barred, "a revoked token and its pending clones have no way back");
   }
 
   if (unlocks && !run.guarded) {

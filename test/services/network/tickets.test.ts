@@ -1,7 +1,10 @@
+import { jest } from "@jest/globals";
 import { sql } from "kysely";
 import { Token } from "cardlet/host";
+import { WriteAhead } from "../../../src/services/database/write-ahead.ts";
 import { pruneTicketsAndLocks } from "../../../src/services/network/provider/allowance.ts";
 import { revokeProvider } from "../../../src/services/network/provider/registration.ts";
+import { temporaryFolder } from "../../support/cards.ts";
 import { refused } from "../../support/outcomes.ts";
 import { providerWorld, signedIn } from "../../support/provider-api.ts";
 
@@ -23,6 +26,18 @@ test("a sign-in that paused fails if its provider was revoked or its ticket expi
   await refused((await renew("shop")).puid(ticket), "not-authenticated");
   const first = pausing(() => revokeProvider(core, "shop")).login({ provider: "shop" });
   await refused(first, "unknown-provider");
+});
+
+test("a sign-in changes only its ticket, three times, and so takes three syncs of the log", async () => {
+  const { shop, token, signIn } = await signedIn({ home: temporaryFolder() });
+  const [note, settle] = ["note", "settle"].map((name) => jest.spyOn(WriteAhead.prototype, name));
+  await shop.puid(await signIn(token), { finalize: true });
+  const changes = note.mock.calls.filter(([text, rows]) => rows > 0 && !text.startsWith("select"));
+  // Only a lasting change has the log settled with some patience.
+  const forced = settle.mock.calls.filter(([patience]) => patience !== undefined);
+  jest.restoreAllMocks();
+  expect(changes.map(([text]) => text.split('"')[1])).toEqual(Array(3).fill("tickets"));
+  expect(forced).toEqual([]);
 });
 
 test("one token cannot use up a provider's tickets", async () => {
