@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { z } from "zod";
 import { sha256OfStream } from "../../../crypto/hash-stream.ts";
 import { toHex } from "../../../platform/bytes.ts";
-import { CardletError } from "../../../platform/errors.ts";
+import { CardletError, errorCode, errorMessage } from "../../../platform/errors.ts";
 import { fileError } from "../../../platform/files.ts";
 import { anyCaseHex, boundedRecord } from "../../shapes.ts";
 import { createVersionedFile, type FileFormat, readVersionedFile } from "../../versioned-file.ts";
@@ -43,7 +43,7 @@ const FORMAT: FileFormat<Manifest> = {
   version: 1,
   content: z
     .object({
-      createdAt: z.iso.datetime(),
+      createdAt: z.iso.datetime({ offset: true }),
       tokens: amount,
       providers: amount,
       containers: amount,
@@ -58,9 +58,21 @@ export function writeManifest(folder: string, manifest: Manifest): void {
 }
 
 export function readManifest(folder: string): Manifest {
-  if (existsSync(join(folder, MANIFEST))) return readVersionedFile(join(folder, MANIFEST), FORMAT);
-  throw new CardletError("no-backup", `${folder} holds no backup: it has no ${MANIFEST}`, {
-    hint: "Give the folder that cardlet network backup wrote.",
+  if (!existsSync(join(folder, MANIFEST))) {
+    throw new CardletError("no-backup", `${folder} holds no backup: it has no ${MANIFEST}`, {
+      hint: "Give the folder that cardlet network backup wrote.",
+    });
+  }
+  try {
+    return readVersionedFile(join(folder, MANIFEST), FORMAT);
+  } catch (error) {
+    throw errorCode(error) === "damaged-file" ? damaged(folder, errorMessage(error)) : error;
+  }
+}
+
+export function damaged(backup: string, cause: string): CardletError {
+  return new CardletError("damaged-backup", `the backup in ${backup} is damaged: ${cause}`, {
+    hint: "Nothing was restored. Use another copy of it, or an earlier backup.",
   });
 }
 

@@ -1,12 +1,11 @@
 // Makes a home from a backup, and checks it.
 import { existsSync } from "node:fs";
 import { join, relative, sep } from "node:path";
-import { CardletError } from "../../../platform/errors.ts";
 import { readSettings } from "../settings.ts";
 import type { SurveyOptions } from "../storage/survey.ts";
 import { copyPrivately } from "./copy-file.ts";
 import { inspect } from "./inspect.ts";
-import { checksum, type Manifest, readManifest } from "./manifest.ts";
+import { checksum, damaged, type Manifest, readManifest } from "./manifest.ts";
 
 /** Fills `home`, which is empty, and changes nothing else. After a failure, it is of no use. */
 export async function restore(
@@ -40,10 +39,4 @@ export async function restore(
   if (differing === undefined) return manifest;
   const what = differing === "unreadable" ? "unreadable containers" : differing;
   throw damaged(backup, `it has ${found[differing]} ${what}, and lists ${manifest[differing]}`);
-}
-
-function damaged(backup: string, cause: string): CardletError {
-  return new CardletError("damaged-backup", `the backup in ${backup} is damaged: ${cause}`, {
-    hint: "Nothing was restored. Use another copy of it, or an earlier backup.",
-  });
 }

@@ -96,7 +96,7 @@ describe("a backup of version 1", () => {
     [
       "that lists a file outside it",
       ({ list, manifest }) => list({ files: { ...manifest.files, "../x": "00".repeat(32) } }),
-      "damaged-file",
+      "damaged-backup",
       "backup.json",
     ],
     [
