@@ -1,7 +1,8 @@
 import { fromHex, toHex } from "cardlet/apdu";
-import { SecurityDomain, testKeys } from "cardlet/host";
+import { readFileSync } from "node:fs";
+import { parseCapFile, SecurityDomain, testKeys } from "cardlet/host";
 import { apdu } from "./cards.ts";
-import { javaCard, selectCommand } from "./java.ts";
+import { capOf, javaCard, selectCommand } from "./java.ts";
 
 export const [PACKAGE, PROBE, ANSWERING] = ["F000006700", "F00000670001", "F00000670002"];
 export const DOMAIN = "A000000151000000";
@@ -19,6 +20,16 @@ export async function installProbe(card, instance, privileges) {
     instance: fromHex(instance),
     privileges: fromHex(privileges),
   });
+}
+
+/** Loads the probe's package with each `from` in its bytes replaced by `to`. */
+export async function loadChanged(card, from, to) {
+  const cap = parseCapFile(readFileSync(capOf("probe.gp")));
+  expect(toHex(cap.code)).toContain(from);
+  const change = (bytes) => fromHex(toHex(bytes).replaceAll(from, to));
+  const domain = await openDomain(card);
+  await domain.load({ ...cap, aid: change(cap.aid), code: change(cap.code) });
+  return domain;
 }
 
 export async function probeCard(options) {

@@ -1,5 +1,5 @@
 import { fromHex, toHex } from "cardlet/apdu";
-import { openSecureChannel, testKeys } from "cardlet/host";
+import { installCap, openSecureChannel, testKeys } from "cardlet/host";
 import {
   ANSWERING,
   ask,
@@ -10,7 +10,7 @@ import {
   probeCard,
   select,
 } from "../../../support/gp-probe.ts";
-import { forkAndSelect } from "../../../support/java.ts";
+import { capOf, forkAndSelect } from "../../../support/java.ts";
 
 const [MORE, LAST] = ["E20000", "E28001"];
 
@@ -67,4 +67,18 @@ test.each([
   await begin(PROBE);
   await ask(channel, header, data);
   expect(await ask(channel, LAST)).toBe(sw);
+});
+
+test("only a multiselectable applet is personalized while it is active elsewhere", async () => {
+  const single = "F00000670101";
+  await installCap(card, capOf("probe.gp.single"));
+  ({ channel } = await openDomain(card));
+  expect(await begin(single)).toBe("00");
+  await select(card, single, "01");
+  await select(card, PROBE, "02");
+  expect([await ask(channel, LAST), await begin(single), await begin(PROBE)]).toEqual([
+    "6985",
+    "6985",
+    "00",
+  ]);
 });

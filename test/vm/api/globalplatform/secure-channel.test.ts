@@ -4,6 +4,7 @@ import { openSecureChannel, testKeys } from "cardlet/host";
 import { apdu, recording, statusOf } from "../../../support/cards.ts";
 import {
   ask,
+  loadChanged,
   lv,
   openDomain,
   PROBE,
@@ -119,4 +120,25 @@ test("the handshake also works under T=0", async () => {
   const t0 = await probeCard({ protocol: "t0" });
   expect(await statusOf(t0, selectCommand(PROBE))).toBe("9000");
   expect(await ask(await open(t0), ECHO, "CAFE")).toBe("8010000002CAFE");
+});
+
+// PIV applets are set up in this way.
+test("a command of an ISO class is unwrapped too", async () => {
+  const wire = recording(card);
+  expect(await apdu(await open(wire), "0010000001AA")).toBe("0010000001AA9000");
+  expect(wire.log.at(-1).command).toMatch(/^0410/);
+});
+
+test("another package that the selected applet calls cannot use its session", async () => {
+  const [foreign, applet] = ["F000006800", "F00000680001"];
+  const domain = await loadChanged(card, "F000006700", foreign);
+  await domain.install({ package: fromHex(foreign), applet: fromHex(applet) });
+  await select(card, PROBE);
+  await open(card);
+  expect([await ask(card, "1C0000", applet), await ask(card, "1C0073", applet)]).toEqual([
+    "",
+    "6F00",
+  ]);
+  expect(card.faults[0].message).toMatch(/SecurityException: a secure channel serves only/);
+  expect(await ask(card, LEVEL)).toBe("FFB3");
 });

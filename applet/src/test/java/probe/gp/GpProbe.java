@@ -6,7 +6,7 @@ import org.globalplatform.*;
 /** Calls org.globalplatform. Most commands answer with one short. */
 public class GpProbe extends Applet implements Application, MultiSelectable {
     static final byte ECHO = 0x10, LEVEL = 0x12, RESET = 0x14, DECRYPT = 0x16, ENCRYPT = 0x18,
-            RELAY = 0x1A, PIN = 0x20, SYSTEM = 0x30, ENTRY = 0x32, INFO = 0x34, STORED = 0x40;
+            RELAY = 0x1A, PASS_ON = 0x1C, PIN = 0x20, SYSTEM = 0x30, ENTRY = 0x32, INFO = 0x34, STORED = 0x40;
     /** In P1: the call is made in a transaction, which is then aborted. */
     static final byte ABORTED = 0x40;
 
@@ -38,10 +38,15 @@ public class GpProbe extends Applet implements Application, MultiSelectable {
 
     public void deselect(boolean stillActive) {}
 
+    public Shareable getShareableInterfaceObject(AID client, byte parameter) {
+        return this;
+    }
+
     public void processData(byte[] buffer, short offset, short length) {
         byte p2 = buffer[(short) (offset + ISO7816.OFFSET_P2)];
         if (p2 == 0x71) ISOException.throwIt(ISO7816.SW_FILE_FULL);
         if (p2 == 0x72) onDeselect[0] = 1;
+        if (p2 == 0x73) channel.resetSecurity();
         storedLength = Util.arrayCopy(buffer, offset, stored, (short) 0, length);
     }
 
@@ -71,6 +76,11 @@ public class GpProbe extends Applet implements Application, MultiSelectable {
                 relayed = ((SecureChannelx2) channel).processSecurity(buffer, data, relayed, (short) 0);
                 JCSystem.abortTransaction();
                 apdu.setOutgoingAndSend((short) 0, relayed);
+                return;
+            case PASS_ON:
+                AID other = JCSystem.lookupAID(buffer, data, (byte) apdu.setIncomingAndReceive());
+                ((Application) JCSystem.getAppletShareableInterfaceObject(other, (byte) 0))
+                        .processData(buffer, (short) 0, data);
                 return;
             case PIN:
             case SYSTEM:
