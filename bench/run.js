@@ -4,6 +4,7 @@ import { cpus, loadavg, totalmem } from "node:os";
 import { measure, median, ROUNDS } from "./measure.js";
 import { stopPeers } from "./peers/start.js";
 import { computation, heapSize } from "./rows/bytecode.js";
+import { cryptography } from "./rows/cryptography.js";
 import { keyPair, sign } from "./rows/p256.js";
 import { pcscd } from "./rows/pcscd.js";
 import { wholeProcess } from "./rows/process.js";
@@ -21,6 +22,7 @@ const ROWS = new Map([
   ["scp03-card", scp03Card],
   ["scp03-host", scp03Host],
   ["computation", computation],
+  ["cryptography", cryptography],
   ["keyset-cap", keyset],
   ["access-token-cap", accessToken],
   ["cold-start", coldStart],

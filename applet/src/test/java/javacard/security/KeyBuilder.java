@@ -11,28 +11,29 @@ import javacard.framework.JCSystem;
  * of Java Card 3.0.4. It builds only the types that the applets use.
  */
 public final class KeyBuilder {
-  private static final byte EC_FP_PUBLIC = 11;
-  private static final byte EC_FP_PRIVATE = 12;
-  private static final byte AES_TRANSIENT_DESELECT = 14;
-  private static final byte AES = 15;
-  private static final byte EC_FP_PRIVATE_TRANSIENT_DESELECT = 31;
+  public static final byte TYPE_RSA_CRT_PRIVATE = 6;
+  public static final byte TYPE_EC_FP_PUBLIC = 11;
+  public static final byte TYPE_EC_FP_PRIVATE = 12;
+  public static final byte TYPE_AES_TRANSIENT_DESELECT = 14;
+  public static final byte TYPE_AES = 15;
+  public static final byte TYPE_EC_FP_PRIVATE_TRANSIENT_DESELECT = 31;
 
   private KeyBuilder() {}
 
   public static Key buildKey(byte type, short length, boolean encrypted) {
     switch (type) {
-      case EC_FP_PUBLIC:
+      case TYPE_EC_FP_PUBLIC:
         return new ECPublicKeyImpl(type, length);
-      case EC_FP_PRIVATE:
+      case TYPE_EC_FP_PRIVATE:
         return new RenewableKey(length);
-      case EC_FP_PRIVATE_TRANSIENT_DESELECT:
+      case TYPE_EC_FP_PRIVATE_TRANSIENT_DESELECT:
         // An ordinary key stands in, as the applet overwrites it after each command.
         meter(length);
-        return new ECPrivateKeyImpl(EC_FP_PRIVATE, length);
-      case AES_TRANSIENT_DESELECT:
+        return new ECPrivateKeyImpl(TYPE_EC_FP_PRIVATE, length);
+      case TYPE_AES_TRANSIENT_DESELECT:
         meter(length);
         return new SymmetricKeyImpl(type, length);
-      case AES:
+      case TYPE_AES:
         return new SymmetricKeyImpl(type, length);
       default:
         throw new CryptoException(CryptoException.NO_SUCH_ALGORITHM);
@@ -53,7 +54,7 @@ public final class KeyBuilder {
     private static final short SCALAR = 32;
 
     RenewableKey(short bits) {
-      super(EC_FP_PRIVATE, bits);
+      super(TYPE_EC_FP_PRIVATE, bits);
     }
 
     @Override
