@@ -16,6 +16,8 @@ const MAX_FILE_SIZE = 2 * 1024 * 1024;
 /** The most that the API's calls with a short can tell. */
 const MAX_SHORT = 0x7fff;
 const MIN_FREE_RAM = 256;
+/** A file with more answers than this, and no "no" among them, is of a test gone wrong. */
+const MAX_UNANIMOUS = 200;
 
 /** The path of a result file, or what a card has made of one. */
 export type ProfileSource = string | URL | CardProfile;
@@ -47,7 +49,7 @@ class Interpreter {
   }
 
   profile(fileName: string): CardProfile {
-    const { algorithms, failedTests, contradictions } = this.#file;
+    const { failedTests, contradictions } = this.#file;
     const ram = this.#fact("JCSystem.MEMORY_TYPE_TRANSIENT_RESET", "Available RAM memory");
     const commit = this.#fact("JCSystem.getMaxCommitCapacity()");
     const profile = {
@@ -58,7 +60,7 @@ class Interpreter {
       ram: this.#size("RAM", ram, MIN_FREE_RAM, MAX_RAM),
       commitCapacity: this.#size("commit capacity", commit, MIN_COMMIT_CAPACITY, MAX_SHORT),
       objectDeletion: !/^no\b/i.test(this.#fact("JCSystem.isObjectDeletionSupported")),
-      algorithms,
+      algorithms: this.#algorithms(),
       notes: this.#notes,
     };
     if (failedTests > 0) {
@@ -90,6 +92,14 @@ class Interpreter {
     if (hex !== undefined && isAtr(fromHex(hex))) return toHex(fromHex(hex));
     this.#fallBack("ATR", text);
     return undefined;
+  }
+
+  #algorithms(): CardProfile["algorithms"] {
+    const { algorithms } = this.#file;
+    const answers = Object.values(algorithms).flatMap((section) => Object.values(section));
+    if (answers.length <= MAX_UNANIMOUS || answers.includes(false)) return algorithms;
+    this.#notes.push("The file says yes to every algorithm, as no card does, so it tells of none.");
+    return {};
   }
 
   #size(what: string, text: string, least: number, most: number): number | undefined {
