@@ -19,7 +19,9 @@ test("a check tells what a package is and what it imports", async () => {
     aid: "F000007000",
     version: "1.0",
     applets: [ASKER],
-    imports: expect.arrayContaining([{ aid: "A0000000620102", name: "javacard.security", version: "1.6" }]),
+    imports: expect.arrayContaining([
+      { aid: "A0000000620102", name: "javacard.security", version: "1.6" },
+    ]),
     javaCard: "3.0.5",
     lacking: [],
     installs: true,
@@ -29,7 +31,10 @@ test("a check tells what a package is and what it imports", async () => {
 });
 
 test("the memory that it tells is the least with which the applet installs", async () => {
-  const requests = [["transient", 0, 1500], ["persistent", 0, 5000]];
+  const requests = [
+    ["transient", 0, 1500],
+    ["persistent", 0, 5000],
+  ];
   const { memory, card } = await check(requests, { capacity: 50000 });
   expect(memory.transient).toBe(1500);
   const capacity = 50000 - card.persistent + memory.persistent;
@@ -41,7 +46,11 @@ test("the memory that it tells is the least with which the applet installs", asy
 });
 
 test("every obstacle is named, also one that the applet hides behind a status word", async () => {
-  const requests = [["hidden signature", 25], ["key", 15, 256], ["transient", 0, 3000]];
+  const requests = [
+    ["hidden signature", 25],
+    ["key", 15, 256],
+    ["transient", 0, 3000],
+  ];
   const found = await check(requests, { profile: resultFile({ support: "3.0.4" }) });
   expect(found.installs).toBe(false);
   expect(messages(found)).toEqual([
@@ -53,25 +62,43 @@ test("every obstacle is named, also one that the applet hides behind a status wo
 });
 
 test("an algorithm that the applet does without, or that the profile omits, is a warning", async () => {
-  expect(await check([["optional digest", 2], ["cipher", -16]])).toMatchObject({
+  expect(
+    await check([
+      ["optional digest", 2],
+      ["cipher", -16],
+    ]),
+  ).toMatchObject({
     installs: true,
-    warnings: [expect.stringMatching(/does not tell.*ALG_AES_CTR/), expect.stringContaining("ALG_MD5")],
+    warnings: [
+      expect.stringMatching(/does not tell.*ALG_AES_CTR/),
+      expect.stringContaining("ALG_MD5"),
+    ],
   });
 });
 
 test("an applet's own refusal is not blamed on an algorithm that it did without", async () => {
-  const found = await check([["optional digest", 2], ["hidden transaction", 0, 600]]);
+  const found = await check([
+    ["optional digest", 2],
+    ["hidden transaction", 0, 600],
+  ]);
   expect(found).toMatchObject({ installs: false, memory: null });
   expect(messages(found)).toEqual([`installing applet ${ASKER} failed with 6A81`]);
 });
 
 test("an algorithm that the simulator lacks is not blamed on the profile", async () => {
-  expect(messages(await check([["cipher", 16]]))).toEqual([expect.stringMatching(/NO_SUCH_ALGORITHM/)]);
+  expect(messages(await check([["cipher", 16]]))).toEqual([
+    expect.stringMatching(/NO_SUCH_ALGORITHM/),
+  ]);
 });
 
 test("a package needs its libraries, whose memory is not counted as its own", async () => {
-  const [base, library, server] = ["base", "library", "server"].map((name) => capOf(`probe.${name}`));
-  expect(await checkCap(server)).toMatchObject({ problems: [{ code: "missing-import" }], lacking: null });
+  const [base, library, server] = ["base", "library", "server"].map((name) =>
+    capOf(`probe.${name}`),
+  );
+  expect(await checkCap(server)).toMatchObject({
+    problems: [{ code: "missing-import" }],
+    lacking: null,
+  });
   const { installs, memory } = await checkCap(server, { libraries: [library] });
   expect(installs).toBe(true);
   expect((await checkCap(server, { libraries: [base, library] })).memory).toEqual(memory);

@@ -9,7 +9,10 @@ test("applet check exits with 1, and names the algorithm, if the card lacks one"
   const { run, json, path } = inProcess();
   writeFileSync(path("md5.hex"), Buffer.from(request("digest", 2)).toString("hex"));
   const check = [...CHECK, "--params-file", path("md5.hex")];
-  expect(await run(...check)).toMatchObject({ code: 0, stdout: expect.stringContaining("It installs") });
+  expect(await run(...check)).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("It installs"),
+  });
   check.push("--profile", resultFile());
   expect(await run(...check)).toMatchObject({
     code: 1,

@@ -85,7 +85,8 @@ export const resultFile = (changes, algorithms) => saved(resultText(changes, alg
 export const ASKER = "F00000700001";
 
 /** The kinds of request in applet/src/test/java/probe/profile/Asker.java, in their order. */
-const KINDS = `cipher cipherParts signature signatureParts digest initializedDigest oneShotDigest random
+const KINDS =
+  `cipher cipherParts signature signatureParts digest initializedDigest oneShotDigest random
   agreement checksum key pair generate transient persistent transaction deletion`.split(/\s+/);
 const HANDLING = { optional: 0x40, hidden: 0x20 };
 

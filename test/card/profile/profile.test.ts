@@ -30,7 +30,10 @@ test.each([
 ])("with the options %j, the card has %d and %d bytes", (options, capacity, ram) => {
   const path = join(temporaryFolder(), "a.card");
   createCardFile(path, { profile: resultFile(), ...options });
-  expect(JSON.parse(readFileSync(path, "utf8"))).toMatchObject({ version: 2, card: { capacity, ram } });
+  expect(JSON.parse(readFileSync(path, "utf8"))).toMatchObject({
+    version: 2,
+    card: { capacity, ram },
+  });
 });
 
 test("a profile may have less RAM than one may ask for", async () => {
@@ -114,14 +117,20 @@ test.each([
 });
 
 test("where a file tries combinations and initial states, those answers count", async () => {
-  const card = await asker({}, `${ALGORITHMS}
+  const card = await asker(
+    {},
+    `${ALGORITHMS}
 javacard.security.InitializedMessageDigest
 ALG_SHA;no;
 javacard.crypto.Signature.getInstance(byte messageDigestAlgorithm, byte cipherAlgorithm)
 SIG_CIPHER_ECDSA PAD_NULL ALG_NULL;no;
-SIG_CIPHER_ECDSA_PLAIN PAD_NULL ALG_SHA_256;yes;`);
+SIG_CIPHER_HMAC PAD_NULL ALG_SHA_256;yes;
+SIG_CIPHER_ECDSA_PLAIN PAD_NULL ALG_SHA_256;yes;`,
+  );
   expect(await outcome(card, "signatureParts", 0, 0x0500)).toBe("refused");
   expect(await outcome(card, "signatureParts", 4, 0x0900)).toBe("granted");
+  expect(await outcome(card, "signatureParts", 4, 0x0700)).toBe("granted");
+  expect(await outcome(card, "signature", 25)).toBe("refused");
   expect(await outcome(card, "initializedDigest", 1)).toBe("refused");
   expect(await outcome(card, "digest", 1)).toBe("granted");
 });

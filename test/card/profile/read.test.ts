@@ -85,18 +85,21 @@ test("a file that says yes to everything tells of no algorithm", () => {
   expect(notes).toEqual([expect.stringContaining("yes to every algorithm")]);
 });
 
-test.each([
-  ["not-a-profile", /says of no algorithm/, resultText({}, "MESSAGE DIGEST\nmethod name:; ALG_SHA")],
-  ["not-a-profile", /is no JCAlgTest result/, "name,born\nAda,1815\n"],
-  ["not-a-profile", /is no JCAlgTest result/, ""],
-  ["too-large", /over the limit/, resultText().padEnd(2 * 1024 * 1024 + 1)],
-].map(([code, message, text]) => ({ code, message, text })))(
-  "another file is refused as $code: $message",
-  ({ code, message, text }) => {
-    const error = expect.objectContaining({ code, message: expect.stringMatching(message) });
-    expect(() => createCard({ profile: saved(text) })).toThrow(error);
-  },
-);
+test.each(
+  [
+    [
+      "not-a-profile",
+      /says of no algorithm/,
+      resultText({}, "MESSAGE DIGEST\nmethod name:; ALG_SHA"),
+    ],
+    ["not-a-profile", /is no JCAlgTest result/, "name,born\nAda,1815\n"],
+    ["not-a-profile", /is no JCAlgTest result/, ""],
+    ["too-large", /over the limit/, resultText().padEnd(2 * 1024 * 1024 + 1)],
+  ].map(([code, message, text]) => ({ code, message, text })),
+)("another file is refused as $code: $message", ({ code, message, text }) => {
+  const error = expect.objectContaining({ code, message: expect.stringMatching(message) });
+  expect(() => createCard({ profile: saved(text) })).toThrow(error);
+});
 
 test.each([null, 7, { name: "half a profile" }])("the profile %j is a bad option", (profile) => {
   expect(() => createCard({ profile })).toThrow(expect.objectContaining({ code: "bad-option" }));

@@ -70,8 +70,8 @@ export async function startPcscd() {
   }
 
   /** Resolves when pcscd sees the card; `pull` resolves when it sees it gone. */
-  async function serve(file, { slot = 0, protocol = "t1", ...options } = {}) {
-    const flags = ["--port", String(PORTS[slot]), "--protocol", protocol];
+  async function serve(file, { slot = 0, protocol, ...options } = {}) {
+    const flags = ["--port", String(PORTS[slot]), ...(protocol ? ["--protocol", protocol] : [])];
     const args = [MAIN, "--home", join(folder, "home"), "card", "serve", file, ...flags];
     const running = inside(process.execPath, args, options);
     await waitForCard(slot, running);

@@ -76,12 +76,8 @@ const CONSTANTS: Record<string, readonly [name: string, value: number]> = {
 function row<Key>(cipher: keyof typeof Cipher, padding: Pad, scheme: Scheme<Key>): CipherAlgorithm {
   const [name, value = 0] = CONSTANTS[`${cipher} ${padding}`] ?? [];
   const parts = [Cipher[cipher], Pad[padding]];
-  return {
-    ...scheme,
-    name: name ? `ALG_${name}` : `CIPHER_${cipher}, PAD_${padding}`,
-    value,
-    parts,
-  };
+  const partNames = `CIPHER_${cipher}, PAD_${padding}`;
+  return { ...scheme, name: name ? `ALG_${name}` : partNames, value, parts, partNames };
 }
 
 const AES = [[Kind.AES], [Kind.AES]] as const;

@@ -15,6 +15,10 @@ export interface Algorithm {
   readonly value: number;
   /** The arguments of the longer `getInstance`, if its class has one. */
   readonly parts?: readonly number[];
+  /** Their constants, in the order of the arguments. */
+  readonly partNames?: string;
+  /** It was asked for by them, which a real card may answer differently. */
+  readonly byParts?: true;
 }
 
 /** An array, an offset and a length. */
@@ -50,7 +54,7 @@ export class Table<Row extends Algorithm> {
 
   withParts(...parts: readonly number[]): Row {
     const row = this.rows.find((row) => row.parts?.every((part, at) => part === parts[at]));
-    return orThrow(row, CryptoException.NO_SUCH_ALGORITHM);
+    return { ...orThrow(row, CryptoException.NO_SUCH_ALGORITHM), byParts: true };
   }
 
   of(engine: HeapObject): Row {
@@ -65,7 +69,7 @@ export function createEngine(
   algorithm: Algorithm,
   externalAccess: number,
 ): HeapObject {
-  requireAlgorithm(vm.card, className, algorithm.name);
+  requireAlgorithm(vm.card, className, algorithm);
   const engine = vm.create(vm.program.type(className));
   vm.heap.setAll(engine, EngineCell.Algorithm, [numberOf(algorithm), externalAccess]);
   return engine;

@@ -14,7 +14,7 @@ const FOREIGN = SECURITY.because("the OneShot was opened in another context");
 const loans = new WeakMap<HeapObject, { readonly activity: Activity; readonly context: number }>();
 
 export function openOneShot(vm: Machine, className: string, algorithm: Algorithm): HeapObject {
-  requireAlgorithm(vm.card, className, algorithm.name);
+  requireAlgorithm(vm.card, className, algorithm);
   vm.spend(500);
   const engine = blankObject(vm.program.type(className), RUNTIME, Clear.OnReset);
   engine.data.set([numberOf(algorithm), 1]);

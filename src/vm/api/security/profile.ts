@@ -8,20 +8,27 @@ const { NO_SUCH_ALGORITHM } = CryptoException;
 /** Undefined where the file does not tell. */
 type Answer = boolean | undefined;
 
-/** `engine` is the class behind an object, and `name` that of a row in its table. */
-export function requireAlgorithm(card: CardPort, engine: string, name: string): void {
+/** As the tables of engine.ts give it. */
+interface Request {
+  readonly name: string;
+  readonly partNames?: string;
+  readonly byParts?: true;
+}
+
+/** `engine` is the class behind the object that an applet asks for. */
+export function requireAlgorithm(card: CardPort, engine: string, request: Request): void {
+  if (card.profile === undefined) return;
+  const { name, partNames = "", byParts } = request;
   const className = engine.replace(/(MessageRecovery)?(Impl|\$OneShot)$/, "");
-  const isCombination = name.includes(", ");
-  const what = isCombination ? `${className}.getInstance(${name})` : `${className}.${name}`;
+  const what = byParts ? `${className}.getInstance(${partNames})` : `${className}.${name}`;
   ask(card, what, ({ algorithms }) => {
-    const plain = className.replace(/^(AEAD|Initialized)/, "");
-    if (!isCombination) {
-      const own = algorithms[className];
-      // JCAlgTest asks for GCM and CCM by their CIPHER constants.
-      return own?.[name] ?? own?.[name.replace("ALG_", "CIPHER_")] ?? algorithms[plain]?.[name];
-    }
-    const combinations = algorithms[`${plain}.getInstance`];
-    return combinations && combinations[combinationName(name)] === true;
+    const combinations = byParts && algorithms[`${className}.getInstance`];
+    if (combinations) return combinations[combinationName(partNames)] === true;
+    const [own, inherited] = [className, className.replace(/^(AEAD|Initialized)/, "")].map(
+      (key) => algorithms[key],
+    );
+    // JCAlgTest asks for GCM and CCM by their CIPHER constants.
+    return own?.[name] ?? own?.[name.replace("ALG_", "CIPHER_")] ?? inherited?.[name];
   });
 }
 

@@ -79,12 +79,10 @@ function row(
   scheme: Scheme,
 ): SignatureAlgorithm {
   const digestName = digest?.name.slice("ALG_".length) ?? "NULL";
-  const [name, value] = CONSTANTS[`${digestName} ${cipher} ${padding}`] ?? [
-    `${digestName}, SIG_CIPHER_${cipher}, PAD_${padding}`,
-    0,
-  ];
+  const [name, value = 0] = CONSTANTS[`${digestName} ${cipher} ${padding}`] ?? [];
+  const partNames = `ALG_${digestName}, SIG_CIPHER_${cipher}, PAD_${padding}`;
   const parts = [digest?.value ?? 0, SigCipher[cipher], Pad[padding]];
-  return { ...scheme, name: `ALG_${name}`, value, parts };
+  return { ...scheme, name: name ? `ALG_${name}` : partNames, value, parts, partNames };
 }
 
 const DES_MACS = [
