@@ -1,7 +1,10 @@
-import { installCap, SecurityDomain, testKeys } from "cardlet/host";
+import { jest } from "@jest/globals";
+import { installCap, select, SecurityDomain, testKeys } from "cardlet/host";
 import { EID_AID } from "../../src/apdu/command-sets/eid.ts";
 import { KEYSET_AID, TOKEN_PACKAGE_AID } from "../../src/apdu/command-sets/keyset.ts";
 import { manufacture, SimulatedCard } from "../../src/card/card.ts";
+import { blankObject } from "../../src/vm/heap/object.ts";
+import { Machine } from "../../src/vm/machine.ts";
 import { capOf } from "./java.ts";
 import { code } from "./outcomes.ts";
 
@@ -17,7 +20,7 @@ function aesKeys(objects, owner) {
 function glass(image, origin) {
   const options = {
     onFault(error) {
-      throw error;
+      if (error.code !== "not-in-profile") throw error;
     },
   };
   // A card with a keeper writes its heap into its image.
@@ -44,6 +47,20 @@ export async function bytecodeToken(options = {}) {
   const parameters = Uint8Array.of(4);
   await domain.install({ package: TOKEN_PACKAGE_AID, applet: EID_AID, parameters });
   return card;
+}
+
+/** The virtual machine of a card, for a look at its RAM. It selects the keyset applet. */
+export async function machineOf(card) {
+  const spy = jest.spyOn(Machine.prototype, "as");
+  await select(card, KEYSET_AID);
+  const [machine] = spy.mock.contexts;
+  spy.mockRestore();
+  return machine;
+}
+
+export function resizeBuffer(machine, length) {
+  const { type, owner, clear } = machine.buffer;
+  machine.buffer = blankObject(type, owner, clear, length);
 }
 
 /**

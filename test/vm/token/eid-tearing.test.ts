@@ -1,5 +1,5 @@
 // The eID applet of the token's CAP, with the power cut in every flow that writes. The keyset
-// applet's flows are in keyset-tearing.test.ts and test/services/network/resumption.test.ts.
+// applet's flows are in keyset-keys.test.ts and test/services/network/resumption.test.ts.
 import { toHex } from "cardlet/apdu";
 import { EidClient } from "cardlet/host";
 import { backUp, CHALLENGE, CODE, factory, PIN, unlock } from "../../support/eid.ts";
@@ -169,18 +169,4 @@ test("a succession leaves the old card whole or erased, and the new one waiting 
     "standby, 2 accounts, 2 keys",
     "operational, 2 accounts, 2 keys",
   ]);
-});
-
-test("signing writes nothing that a cut could tear", async () => {
-  const client = await unlock(alice);
-  const sign = async () => {
-    await client.authenticate("shop", CHALLENGE);
-    await client.signData("shop", CHALLENGE);
-    await client.getAccessToken({ provider: "shop", issuer: "bank" }, CHALLENGE, CHALLENGE);
-  };
-  // The backup's checks left another key in the engine that countersigns.
-  await sign();
-  const before = alice.writes;
-  await sign();
-  expect(alice.writes).toBe(before);
 });

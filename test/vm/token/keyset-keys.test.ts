@@ -1,9 +1,9 @@
-// The keyset applet's key objects, which no transaction covers, with the power cut at every write.
+// Where the keyset applet of the token's CAP keeps its keys, also when the power is cut at any write.
 import { fromHex } from "cardlet/apdu";
 import { openSecureChannel, select } from "cardlet/host";
 import { KEYSET_AID } from "../../../src/apdu/command-sets/keyset.ts";
 import { KeysetClient } from "../../../src/host/clients/keyset.ts";
-import { bytecodeToken, tearFlow } from "../../support/token-cap.ts";
+import { bytecodeToken, machineOf, resizeBuffer, tearFlow } from "../../support/token-cap.ts";
 
 const [TEST_KEY, ENC, MAC] = ["404142434445464748494A4B4C4D4E4F", "E1".repeat(16), "A2".repeat(16)];
 const SECRET = { enc: fromHex(ENC), mac: fromHex(MAC) };
@@ -97,4 +97,34 @@ test("a handshake, a derivation and an export wear no memory", async () => {
   await deriveKey(card);
   await exportBundle(card);
   expect(card.writes).toBe(0);
+});
+
+test("no key or subkey stays in RAM once the channel has closed", async () => {
+  const [source, target] = [personalized.fork(), issued.fork()];
+  const machines = [await machineOf(source), await machineOf(target)];
+  const inUse = () =>
+    machines
+      .flatMap(({ heap }) => [...heap.objects])
+      .filter(({ clear, data }) => clear !== 0 && data.some(Boolean)).length;
+  await inside(source);
+  expect(inUse()).toBeGreaterThan(0);
+  await deriveKey(source);
+  expect(inUse()).toBe(0);
+  const bundle = await exportBundle(source);
+  await (await outside(target)).stageBundle(bundle);
+  const channel = await openSecureChannel(target, { keys: SECRET });
+  await new KeysetClient(channel).importBundle(TRANSFER_KEY);
+  await new KeysetClient(target).info();
+  expect(inUse()).toBe(0);
+});
+
+test("a clone and a derivation fit the APDU buffer of 133 bytes that every card has", async () => {
+  const [source, target] = [personalized.fork(), blank.fork()];
+  for (const card of [source, target]) resizeBuffer(await machineOf(card), 133);
+  await prePersonalize(await inside(target));
+  await (await outside(target)).stageBundle(await exportBundle(source));
+  const client = new KeysetClient(await openSecureChannel(target, { keys: SECRET }));
+  await client.importBundle(TRANSFER_KEY);
+  await client.unlockDerivation();
+  expect(await new KeysetClient(target).deriveKey(new Uint8Array(64))).toHaveLength(32);
 });

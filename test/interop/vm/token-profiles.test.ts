@@ -1,0 +1,21 @@
+// The token's CAP within the algorithms, RAM and commit capacity of two real cards, as JCAlgTest
+// found them.
+import { join } from "node:path";
+import { loadVectors, runConformance } from "cardlet/host";
+import { ROOT } from "../../support/cli.ts";
+import { javaCard } from "../../support/java.ts";
+
+test.each(["jcop3-j3h145", "jcop4-j3r180"])(
+  "the token's CAP passes every keyset and eID vector on a simulated %s",
+  async (name) => {
+    const profile = join(ROOT, "../shared/data/card-profiles", `${name}.csv`);
+    const card = await javaCard(["cardlet"], { profile });
+    const vectors = loadVectors().filter(({ topic }) => /^(keyset|eid)/.test(topic));
+    const { passed, results } = await runConformance(card, { vectors, destructive: true });
+    expect(results.filter(({ outcome }) => outcome !== "passed")).toEqual([]);
+    expect(passed).toBeGreaterThan(500);
+    // That includes any algorithm of which the profile says nothing.
+    expect(card.faults).toEqual([]);
+  },
+  300_000,
+);
