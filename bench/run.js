@@ -10,6 +10,7 @@ import { pcscd } from "./rows/pcscd.js";
 import { wholeProcess } from "./rows/process.js";
 import { reedSolomon } from "./rows/reed-solomon.js";
 import { scp03Card, scp03Host } from "./rows/scp03.js";
+import { tearing } from "./rows/tear.js";
 import { accessToken, coldStart, fork, keyset } from "./rows/token-cap.js";
 
 /**
@@ -28,6 +29,7 @@ const ROWS = new Map([
   ["cold-start", coldStart],
   ["fork", fork],
   ["heap-size", heapSize],
+  ["tear", tearing],
   ["pcscd", pcscd],
   ["process", wholeProcess],
   ["reed-solomon", reedSolomon],

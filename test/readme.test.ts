@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { MAIN, ROOT, start, workplace } from "./support/cli.ts";
 import { anchorOf } from "./support/docs.ts";
@@ -82,4 +82,18 @@ test("the replay example of the docs plays the trace that they record", async ()
   const program = input.replace('"list.trace"', JSON.stringify(path("list.trace")));
   const running = start(process.execPath, ["--input-type=module"], { cwd: ROOT, input: program });
   expect(await running.done).toMatchObject({ code: 0, stdout: "issuer-domain\n" });
+});
+
+test("the tutorial's commands print what it shows", async () => {
+  const { folder, home } = workplace();
+  cpSync(join(ROOT, "examples/workbench"), folder, { recursive: true });
+  const blocks = (kind) =>
+    [...read("docs/test-your-applet.md").matchAll(FENCED)].flatMap(([all, code]) =>
+      all.startsWith(`\`\`\`${kind}`) ? code : [],
+    );
+  const script = `cardlet() { "$NODE" "$MAIN" "$@" 2>&1; }\n${blocks("sh").join("")}`;
+  const env = { ...process.env, NODE: process.execPath, MAIN, CARDLET_HOME: home };
+  const { stdout } = await start("sh", ["-c", script], { cwd: folder, env }).done;
+  expect(blocks("text").length).toBeGreaterThan(3);
+  for (const shown of blocks("text")) expect(stdout).toContain(shown);
 });

@@ -4,7 +4,7 @@ import { unzipSync } from "fflate";
 import { concat, readUint } from "../platform/bytes.ts";
 import { CardletError } from "../platform/errors.ts";
 import { readBytes } from "../platform/files.ts";
-import { badCap, COMPONENT_TAGS, Components, sizeWidth } from "./components.ts";
+import { ALL_TAGS, badCap, COMPONENT_TAGS, Components, sizeWidth } from "./components.ts";
 import { readHeader } from "./header.ts";
 
 /** Bounds the archive, and the components once they are unpacked. */
@@ -12,7 +12,7 @@ export const MAX_CAP_SIZE = 8 * 1024 * 1024;
 /** A component has at most 64 KiB, and packing adds little even to random bytes. */
 const MAX_PACKED_COMPONENT = 68 * 1024;
 
-const OPTIONAL = ["applet", "export", "staticresources"];
+const OPTIONAL = ["applet", "export", "staticresources", "debug"];
 const COMPONENT_PATH = /(?:^|[/\\])javacard[/\\](\w+)\.capx?$/i;
 
 export interface CapFile {
@@ -28,18 +28,39 @@ export interface CapFile {
 export type CapSource = string | URL | Uint8Array;
 
 export function readCapFile(file: CapSource): CapFile {
-  if (file instanceof Uint8Array) return parseCapFile(file);
+  return parseCapFile(...bytesAndName(file));
+}
+
+function bytesAndName(file: CapSource): [bytes: Uint8Array, name: string] {
+  if (file instanceof Uint8Array) return [file, "the file"];
   const path = typeof file === "string" ? file : fileURLToPath(file);
-  return parseCapFile(readBytes(path, MAX_CAP_SIZE), path);
+  return [readBytes(path, MAX_CAP_SIZE), path];
 }
 
 /** `source` names the file in errors. */
 export function parseCapFile(archive: Uint8Array, source = "the file"): CapFile {
-  const files = unpack(archive, source);
+  const { components, code } = read(archive, source, COMPONENT_TAGS);
+  const { aid, major, minor, applets } = readHeader(components);
+  return { aid, version: `${major}.${minor}`, applets: applets.map(({ aid }) => aid), code };
+}
+
+/** With its Debug component, if it has one. */
+export function readComponents(file: CapSource): Components {
+  return read(...bytesAndName(file), ALL_TAGS).components;
+}
+
+type Tags = Record<string, number>;
+
+function read(
+  archive: Uint8Array,
+  source: string,
+  tags: Tags,
+): { components: Components; code: Uint8Array } {
+  const files = unpack(archive, source, tags);
   const contents = new Map<number, Uint8Array>();
   const code: Uint8Array[] = [];
   let flaw: string | undefined;
-  for (const [name, tag] of Object.entries(COMPONENT_TAGS)) {
+  for (const [name, tag] of Object.entries(tags)) {
     const file = files.get(name);
     if (file === undefined) {
       if (!OPTIONAL.includes(name)) flaw ??= `it has no ${name} component`;
@@ -51,14 +72,14 @@ export function parseCapFile(archive: Uint8Array, source = "the file"): CapFile 
     contents.set(tag, content);
     code.push(file);
   }
+  const components = new Components(contents, source);
   // The header comes first: in the extended format, sound components would look damaged.
-  const { aid, major, minor, applets } = readHeader(new Components(contents, source));
+  readHeader(components);
   if (flaw !== undefined) throw badCap(source, flaw);
-  const version = `${major}.${minor}`;
-  return { aid, version, applets: applets.map(({ aid }) => aid), code: concat(...code) };
+  return { components, code: concat(...code) };
 }
 
-function unpack(archive: Uint8Array, source: string): Map<string, Uint8Array> {
+function unpack(archive: Uint8Array, source: string, tags: Tags): Map<string, Uint8Array> {
   const paths = new Map<string, string>();
   let total = 0;
   try {
@@ -66,7 +87,7 @@ function unpack(archive: Uint8Array, source: string): Map<string, Uint8Array> {
       // An entry is unpacked into a buffer of its declared size, so that size bounds the memory.
       filter({ name: path, size, originalSize }) {
         const name = COMPONENT_PATH.exec(path)?.[1]?.toLowerCase() ?? "";
-        if (!Object.hasOwn(COMPONENT_TAGS, name)) return false;
+        if (!Object.hasOwn(tags, name)) return false;
         if (paths.has(name)) throw badCap(source, "it holds more than one package");
         paths.set(name, path);
         total += Math.max(size, originalSize);

@@ -17,7 +17,10 @@ export const COMPONENT_TAGS = {
   staticresources: 13,
 } as const;
 
-export type ComponentName = keyof typeof COMPONENT_TAGS;
+/** With the one that only tools read. */
+export const ALL_TAGS = { ...COMPONENT_TAGS, debug: 12 } as const;
+
+export type ComponentName = keyof typeof ALL_TAGS;
 
 /** A component is its tag, its size, and that many bytes. Gives the width of that size. */
 export function sizeWidth(tag: number): number {
@@ -48,11 +51,11 @@ export class Components {
 
   /** Whether the component is there, and not empty. */
   has(name: ComponentName): boolean {
-    return (this.#contents.get(COMPONENT_TAGS[name])?.length ?? 0) > 0;
+    return (this.#contents.get(ALL_TAGS[name])?.length ?? 0) > 0;
   }
 
   read(name: ComponentName, offset = 0): Reader {
-    const content = this.#contents.get(COMPONENT_TAGS[name]);
+    const content = this.#contents.get(ALL_TAGS[name]);
     if (content === undefined) throw this.error(`it has no ${name} component`);
     return new Reader(content, () => this.error(`its ${name} component is cut short`), offset);
   }

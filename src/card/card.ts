@@ -37,6 +37,7 @@ import {
   withHistoricalBytes,
 } from "./vpcd/atr.ts";
 import { T0 } from "./vpcd/t0.ts";
+import type { Bench, Workbench } from "./workbench/workbench.ts";
 
 /** What a card needs each time it is opened, since a card file holds no TypeScript. */
 export interface CodeOptions {
@@ -48,6 +49,8 @@ export interface CodeOptions {
   userPresence?: boolean | (() => boolean);
   /** What the card speaks, and what a Java applet sees. By default "t1". */
   protocol?: Protocol;
+  /** From `createWorkbench`: Java names for faults, coverage and costs. Forks share it. */
+  workbench?: Workbench | undefined;
 }
 
 export interface CardOptions extends CodeOptions {
@@ -131,7 +134,15 @@ export function manageApplets(image: CardImage, options: CodeOptions): AppletMan
   if (!["t0", "t1"].includes(protocol)) throw badOption("protocol must be t0 or t1");
   const random = image.seed ? seededRandom(image.seed) : systemRandom;
   const userPresent = presenceTest(options);
-  const manager = new AppletManager(image, { random, protocol, userPresent, onFault, applets });
+  const instruments = options.workbench as Bench | undefined;
+  const manager = new AppletManager(image, {
+    random,
+    protocol,
+    instruments,
+    userPresent,
+    onFault,
+    applets,
+  });
   manager.builtIn.push(securityDomain(manager), ...BUILT_IN_APPLETS);
   return manager;
 }
@@ -193,11 +204,34 @@ export class SimulatedCard implements Card {
     this.#applets.memory.cutPowerAfter(writes);
   }
 
-  fork(): Card {
-    const { values, seed } = this.#image;
+  fork(): SimulatedCard {
+    return this.forkSeeded(undefined);
+  }
+
+  /** A fork that draws from `seed` if that is given. A `quiet` one reports no faults. */
+  forkSeeded(seed: Uint8Array | undefined, quiet = false): SimulatedCard {
+    const state = seed ? { seed, counter: 0 } : this.#image.seed;
     // A write replaces a value, and never changes one, so the two cards can share them.
-    const image = { ...this.#image, values: new Map(values), seed: seed && { ...seed } };
-    return new SimulatedCard(image, this.#options, undefined, this);
+    const image = {
+      ...this.#image,
+      values: new Map(this.#image.values),
+      seed: state && { ...state },
+    };
+    const options = quiet ? { ...this.#options, onFault: () => undefined } : this.#options;
+    return new SimulatedCard(image, options, undefined, this);
+  }
+
+  /** As `cutPowerAfter`. Once the power has failed, `place` tells which write was the last. */
+  watchCut(writes: number): { readonly place: string | undefined } {
+    const cut: { place: string | undefined } = { place: undefined };
+    const { memory, java } = this.#applets;
+    memory.cutPowerAfter(writes);
+    memory.onCut = (name) => {
+      const value =
+        name === undefined ? "the card's own bookkeeping or a commit" : `the value "${name}"`;
+      cut.place = java.platform?.frames[0] ?? value;
+    };
+    return cut;
   }
 
   async transmit(command: Uint8Array): Promise<Uint8Array> {
@@ -211,7 +245,10 @@ export class SimulatedCard implements Card {
 
   #exchange(command: Uint8Array): Uint8Array {
     const before = this.#revision();
-    const response = this.#runtime.process(command);
+    const bench = this.#options.workbench as Bench | undefined;
+    const response = bench
+      ? bench.measure(command, this.#applets.memory, () => this.#runtime.process(command))
+      : this.#runtime.process(command);
     if (this.#keeper !== undefined && this.#revision() !== before) {
       this.#image.java = this.#applets.java.store();
       this.#keeper.save();

@@ -54,25 +54,35 @@ export class Invocation {
       }
     }
     const { openCardFile } = await import("../card/memory/card-file.ts");
-    const card = openCardFile(name, { onFault: (error) => this.#noteFault(error), ...simulated });
+    const faults: string[] = [];
+    const onFault = (error: unknown): void => {
+      const lines = this.noteFault(error);
+      if (this.#trace !== undefined) faults.push(...lines);
+    };
+    const card = openCardFile(name, { onFault, ...simulated });
     return withCleanup(
       () => card.close(),
-      async () => use(await this.#traced(card, name)),
+      async () => use(await this.#traced(card, name, faults)),
     );
   }
 
-  /** The host sees only `6F00`. */
-  #noteFault(error: unknown): void {
-    const hint = error instanceof CardletError ? error.hint : undefined;
-    this.output.note(`card: ${errorMessage(error)}`, ...(hint === undefined ? [] : [hint]));
+  /** The host sees only `6F00`. Gives the cause and its stack trace, as lines. */
+  noteFault(error: unknown): string[] {
+    const { hint, frames = [] } = (error instanceof CardletError ? error : {}) as {
+      hint?: string;
+      frames?: string[];
+    };
+    const [cause, stack] = [errorMessage(error), frames.map((frame) => `    at ${frame}`)];
+    this.output.note(`card: ${cause}`, ...stack, ...(hint === undefined ? [] : [hint]));
+    return [cause, ...stack];
   }
 
-  async #traced(card: ResettableCard, name: string): Promise<ResettableCard> {
+  async #traced(card: ResettableCard, name: string, faults?: string[]): Promise<ResettableCard> {
     const { trace, traceSecrets } = this.#options();
     if (trace === undefined) return card;
     const { openTraceFile } = await import("./arguments/trace-file.ts");
     this.#trace ??= this.own(openTraceFile(trace, { secrets: traceSecrets === true }));
-    return this.#trace.record(card, name);
+    return this.#trace.record(card, name, faults);
   }
 
   /** Closes `resource` when the command ends. */

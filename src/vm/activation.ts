@@ -1,6 +1,7 @@
 // One call from the runtime into an applet, and what is tidied after it.
 import { hexNumber, toHex } from "../platform/bytes.ts";
-import { CardletError } from "../platform/errors.ts";
+import type { CardletError } from "../platform/errors.ts";
+import { AppletFault, type StackTrace } from "./call-stack.ts";
 import { reasonName } from "./exceptions.ts";
 import { describeOwner, type HeapObject } from "./heap/object.ts";
 import { reachableFrom } from "./heap/reachability.ts";
@@ -19,13 +20,17 @@ export function activate(vm: Machine, activity: Activity, work: () => void): Fai
   const { heap } = vm;
   vm.activity = activity;
   vm.fuel = MAX_WORK;
+  vm.thrown = undefined;
   vm.result = undefined;
   heap.select(activity.applet.context);
   let failure: Failure | undefined;
   try {
     work();
     // 7.6.2: the runtime aborts it, and goes on as after an exception.
-    if (heap.inTransaction) failure = fault(activity, "", "returned with a transaction still open");
+    if (heap.inTransaction)
+      failure = fault(activity, "", "returned with a transaction still open", () =>
+        vm.stackTrace(),
+      );
   } catch (error) {
     failure = uncaught(vm, vm.caught(error));
   } finally {
@@ -59,18 +64,32 @@ function uncaught(vm: Machine, thrown: HeapObject): Failure {
   const { type } = thrown;
   const isA = (name: string): boolean => type.isA(vm.program.type(name));
   const reason = thrown.get(0) & 0xffff;
-  let exception = type.name;
+  const home = vm.program.packages.find(({ slot }) => slot === type.slot);
+  const [offset] = [...(home?.types ?? [])].find(([, known]) => known === type) ?? [];
+  const named = home && offset !== undefined && vm.card.instruments?.className(home, offset);
+  let exception = named || type.name;
   if (isA("CardRuntimeException") || isA("CardException")) {
     const name = reasonName(type.name, reason);
     exception += name === undefined ? ` with reason ${hexNumber(reason, 4)}` : `.${name}`;
   }
-  const detail = vm.thrownDetail === "" ? "" : `: ${vm.thrownDetail}`;
-  const sw = isA("ISOException") ? reason : undefined;
-  return { ...fault(vm.activity, exception, `threw ${exception}${detail}`), sw };
+  const { detail = "", trail } = vm.thrown ?? {};
+  const what = `threw ${exception}${detail === "" ? "" : `: ${detail}`}`;
+  const trace = (): StackTrace => vm.stackTrace(trail);
+  if (!isA("ISOException")) return fault(vm.activity, exception, what, trace);
+  if (vm.card.instruments?.verbose === true) {
+    const message = `${describeOwner(vm.activity.applet)} answered ${hexNumber(reason, 4)}`;
+    vm.card.report(new AppletFault("status-word", message, trace()));
+  }
+  return { ...fault(vm.activity, exception, what, trace), sw: reason };
 }
 
-function fault({ applet }: Activity, exception: string, what: string): Failure {
+function fault(
+  { applet }: Activity,
+  exception: string,
+  what: string,
+  trace: () => StackTrace,
+): Failure {
   const explain = (): CardletError =>
-    new CardletError("applet-exception", `${describeOwner(applet)} ${what}`);
+    new AppletFault("applet-exception", `${describeOwner(applet)} ${what}`, trace());
   return { sw: undefined, exception, explain };
 }

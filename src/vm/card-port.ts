@@ -3,6 +3,7 @@ import type { Command } from "../apdu/command.ts";
 import type { Response } from "../apdu/response.ts";
 import type { Release } from "../cap/releases.ts";
 import type { Random } from "../crypto/random.ts";
+import type { Instruments } from "./instruments.ts";
 
 /** The card's persistent memory, which the heap shares with the registry and TypeScript applets. */
 export interface CardMemory {
@@ -91,6 +92,7 @@ export interface CardPort {
   readonly profile: PlatformProfile | undefined;
   /** Each algorithm that applets have asked for, with the profile's answer if it has one. */
   readonly asked: Map<string, boolean | undefined>;
+  readonly instruments: Instruments | undefined;
   readonly domain: DomainPort;
   readonly memory: CardMemory;
   readonly ram: { readonly free: number; take(bytes: number): void };

@@ -179,7 +179,7 @@ function setPackages(
 ): void {
   const [program, before] = [vm.program, vm.statics[slot]];
   vm.card.memory.onRollback(() => ([vm.program, vm.statics[slot]] = [program, before]));
-  [vm.program, vm.statics[slot]] = [new Program(API, packages), statics];
+  [vm.program, vm.statics[slot]] = [new Program(API, packages, vm.card), statics];
 }
 
 function refusal(cause: string): CardletError {

@@ -36,7 +36,7 @@ export class JavaPlatform {
     codeOf: (aid: Uint8Array) => Uint8Array,
   ): JavaPlatform {
     const snapshot = decodeSnapshot(stored, API, codeOf, card.ram.free);
-    return new JavaPlatform(card, new Program(API, snapshot.packages), snapshot);
+    return new JavaPlatform(card, new Program(API, snapshot.packages, card), snapshot);
   }
 
   /** A copy for another card. The two share their translated code. */
@@ -46,6 +46,11 @@ export class JavaPlatform {
 
   store(): StoredJava {
     return encodeSnapshot(takeSnapshot(this.#vm));
+  }
+
+  /** Where the applet is that runs, if one does. */
+  get frames(): readonly string[] {
+    return this.#vm.stackTrace().frames;
   }
 
   hasPackage(aid: Uint8Array): boolean {

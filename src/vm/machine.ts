@@ -1,6 +1,15 @@
 // The state of one card's virtual machine. Translated code reads its first fields directly.
 import { toHex } from "../platform/bytes.ts";
 import { CardletError } from "../platform/errors.ts";
+import {
+  AppletFault,
+  IN_RUNTIME,
+  STACK_WORDS,
+  type StackTrace,
+  stackTrace,
+  SWITCH_WORDS,
+  type Trail,
+} from "./call-stack.ts";
 import type { CardPort, SecureChannelPort } from "./card-port.ts";
 import { NEGATIVE_SIZE, Raised, THROWN } from "./exceptions.ts";
 import { BUFFER_SIZE, type Exchange } from "./exchange.ts";
@@ -26,10 +35,8 @@ import {
 
 /** The work of one call into an applet, in bytes of bytecode. A real card would need many minutes. */
 export const MAX_WORK = 500_000_000;
-/** The Java stack in 16-bit words, several times a real card's. */
-export const STACK_WORDS = 4096;
-/** Of that stack, for a change of owner, which takes several JavaScript frames. */
-const SWITCH_WORDS = 24;
+/** Faults of the code itself, which no handler catches. */
+const BAD_CODE = ["bad-bytecode", "lacking-method"];
 
 /** The code on a card. */
 export interface CardCode {
@@ -66,9 +73,15 @@ export class Machine {
   owner = RUNTIME;
   /** The owner before the last switch of context. */
   previous = RUNTIME;
-  thrown = NULL;
-  /** The cause in words, if `thrown` came from the runtime. */
-  thrownDetail = "";
+  /** The place that was marked last. */
+  at = IN_RUNTIME;
+  /** Where the leaf was called, if that place is in one. */
+  leafCaller = IN_RUNTIME;
+  /** At the first word of each frame, the place of its caller. */
+  readonly callers = new Int32Array(STACK_WORDS + 1);
+  /** The latest exception. `detail` is its cause in words, if it came from the runtime. */
+  thrown:
+    { readonly object: HeapObject; readonly detail: string; readonly trail: Trail } | undefined;
   activity: Activity = { applet: RUNTIME, channel: 0, origin: 0 };
   deletionRequested = false;
   /** Of the last method whose result SensitiveResult can check. */
@@ -96,7 +109,13 @@ export class Machine {
   create(type: JavaType, length = 0, clear: Clear = Clear.Never): HeapObject {
     if (length < 0) throw NEGATIVE_SIZE;
     this.spend(500 + 8 * (length + type.references));
-    return this.heap.allocate(blankObject(type, this.owner, clear, length));
+    const object = this.heap.allocate(blankObject(type, this.owner, clear, length));
+    const { installing = false } = this.activity;
+    this.card.instruments?.meter?.allocated(
+      object.size,
+      installing ? undefined : this.stackTrace().frames[0],
+    );
+    return object;
   }
 
   /** The runtime's one instance of an exception class, or of APDU. */
@@ -124,17 +143,31 @@ export class Machine {
 
   /** Runs `work` on behalf of `owner`, in its context (6.1.2). */
   as<T>(owner: Owner, work: () => T): T {
-    const { owner: before, previous, stack } = this;
+    const { owner: before, previous, stack, at } = this;
     if (owner.context !== before.context) this.previous = before;
     this.#enter(owner);
-    this.stack += SWITCH_WORDS;
     try {
-      this.spend(100);
+      this.#pushFrame();
       return work();
+    } catch (error) {
+      throw this.#located(error);
     } finally {
       this.#enter(before);
       this.previous = previous;
       this.stack = stack;
+      this.at = at;
+    }
+  }
+
+  /** For the API's own recursion, which takes from the Java stack. `work` runs no bytecode. */
+  nested<T>(work: () => T): T {
+    const { stack, at } = this;
+    try {
+      this.#pushFrame();
+      return work();
+    } finally {
+      this.stack = stack;
+      this.at = at;
     }
   }
 
@@ -150,18 +183,29 @@ export class Machine {
     return this.as(owner, () => code(this as never, ...(values as never[])));
   }
 
+  mark(place: number): void {
+    if (place < 0 && this.at >= 0) this.leafCaller = this.at;
+    this.at = place;
+  }
+
+  /** Of where the applet is now, unless another trail is given. */
+  stackTrace(trail = this.#trail()): StackTrace {
+    return stackTrace(trail, this.program.packages, this.card);
+  }
+
+  /** Gives what JavaScript is to throw for this exception. */
+  raise(object: HeapObject, detail = ""): Error {
+    this.thrown = { object, detail, trail: this.#trail() };
+    return THROWN;
+  }
+
   /** Gives the Java exception behind what JavaScript caught. Anything else is thrown on. */
   caught(error: unknown): HeapObject {
-    if (error instanceof Raised) {
-      this.thrown = this.temporary(error.className);
-      this.thrown.data[0] = error.reason;
-      this.thrownDetail = error.message;
-    } else if (error !== THROWN) {
-      throw error;
-    }
+    const located = this.#located(error);
+    if (located !== THROWN) throw located;
     // Unwinding costs as much as thousands of instructions.
-    this.spend(5000);
-    return this.thrown;
+    this.spend(10_000);
+    return this.thrown?.object ?? NULL;
   }
 
   spend(work: number): void {
@@ -175,8 +219,34 @@ export class Machine {
         ? "its calls nest deeper than the stack allows, as in an endless recursion"
         : "it did more work than one command may, as in an endless loop";
     const message = `the card is mute: ${describeOwner(this.activity.applet)} ran away, and ${cause}`;
-    const hint = "Mend the applet. The card answers again after a reset.";
-    return this.card.memory.halt(new CardletError("applet-ran-away", message, { hint }));
+    const { frames, hint = "" } = this.stackTrace();
+    const where = frames[0] === undefined ? "" : `It was at ${frames[0]}. `;
+    const trace = { frames, hint: `${where}The card answers again after a reset. ${hint}`.trim() };
+    return this.card.memory.halt(new AppletFault("applet-ran-away", message, trace));
+  }
+
+  #pushFrame(): void {
+    this.callers[this.stack] = this.at;
+    this.at = IN_RUNTIME;
+    this.stack += SWITCH_WORDS;
+    this.spend(100);
+  }
+
+  #trail(): Trail {
+    const { at, leafCaller, callers, stack } = this;
+    return { at, leafCaller, stack, callers: callers.slice(0, stack) };
+  }
+
+  /** Notes where a failure arose, before the stack is unwound. */
+  #located(error: unknown): unknown {
+    if (error instanceof Raised) {
+      const object = this.temporary(error.className);
+      object.data[0] = error.reason;
+      return this.raise(object, error.message);
+    }
+    if (error instanceof AppletFault || !(error instanceof CardletError)) return error;
+    if (!BAD_CODE.includes(error.code)) return error;
+    return new AppletFault(error.code, error.message, { ...this.stackTrace(), hint: error.hint });
   }
 
   #enter(owner: Owner): void {

@@ -46,12 +46,12 @@ test.each([
   ["an exception", "aconst_null; arraylength; sreturn", /threw NullPointerException/],
   ["ill-typed code", "aload_0; sreturn", /bytecode is not valid/],
   ["an endless loop", "again: sconst_0; ifeq again; sconst_0; sreturn", /error: .*endless loop/],
-])("%s is told on stderr, with no stack trace", async (_, body, cause) => {
+])("%s is told on stderr, with no stack trace of JavaScript", async (_, body, cause) => {
   const { install, send } = await emptyCard();
   await install(assembledCap(body));
   const { stderr } = await send(selectCommand(ASSEMBLED_AID));
   expect(stderr).toMatch(cause);
-  expect(stderr).not.toMatch(/^\s+at /m);
+  expect(stderr).not.toMatch(/\.[jt]s:\d/);
 });
 
 test("gp install succeeds, and names the methods that a CAP uses and the card lacks", async () => {

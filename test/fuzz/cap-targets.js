@@ -1,11 +1,13 @@
 // Changed bytecode and changed heaps: each is refused or fails on the card, with an error of ours.
 import { deepEqual, ok } from "node:assert";
 import { readFileSync } from "node:fs";
+import { unzipSync, zipSync } from "fflate";
 import { capSources } from "../../applet/cap-sources.js";
 import { testKeys } from "../../dist/apdu/command-sets/security-domain.js";
 import { parseCapFile } from "../../dist/cap/archive.js";
 import { createCard, SimulatedCard } from "../../dist/card/card.js";
 import { decodeCardFile } from "../../dist/card/memory/file-format.js";
+import { createWorkbench } from "../../dist/card/workbench/workbench.js";
 import { installCap } from "../../dist/host/clients/install-cap.js";
 import { SecurityDomain } from "../../dist/host/clients/security-domain.js";
 import { concat, fromHex, readUint, toHex } from "../../dist/platform/bytes.js";
@@ -74,6 +76,7 @@ function patched(original, patches) {
   return bytes;
 }
 
+const WALLET = unzipSync(sample("examples/workbench/wallet.cap"));
 const CARD_FILE = sample("test/fixtures/card-v2.card").toString();
 const STORED = decodeCardFile(CARD_FILE, "a.card").java;
 
@@ -99,6 +102,18 @@ export const capTargets = {
       const after = card.fork();
       await after.transmit(selecting(PURSE));
       deepEqual(toHex(await after.transmit(READ_PURSE)), FULL_PURSE, "another context has changed");
+    },
+  },
+  // A changed Debug component is refused, or gives names and coverage.
+  "debug-component": {
+    seeds: [concat(0, 0, 0), concat(3, 0, 0xff)],
+    async run(input) {
+      const path = "wallet/javacard/Debug.cap";
+      const cap = zipSync(
+        { ...WALLET, [path]: patched(WALLET[path], input.subarray(0, 24)) },
+        { level: 0 },
+      );
+      await foreseen(async () => createWorkbench({ caps: [cap], count: true }).coverage());
     },
   },
   // A card file with a true checksum over a changed Java heap.

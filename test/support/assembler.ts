@@ -62,7 +62,7 @@ function assembleAt(start, code, names, labels) {
  */
 export function assembledCap(body, options = {}) {
   const { others = {}, handlers = [], stack = 16, locals = 8, applet = ASSEMBLED_AID } = options;
-  const { imports = [] } = options;
+  const { imports = [], aid = ASSEMBLED_AID.slice(0, -2) } = options;
   const methods = Object.entries({
     install: [3, "new Self; dup; invokespecial Applet.<init>; invokevirtual register; return"],
     process: [
@@ -99,7 +99,7 @@ export function assembledCap(body, options = {}) {
   ];
   const imported = ["A0000000620101", "A0000000620001", ...imports];
   const components = {
-    Header: [1, ...fromHex("DECAFFED 0102 04 0001"), ...lv(ASSEMBLED_AID.slice(0, -2))],
+    Header: [1, ...fromHex("DECAFFED 0102 04 0001"), ...lv(aid)],
     Directory: [2],
     Import: [4, imported.length, ...imported.flatMap((aid) => [0, 1, ...lv(aid)])],
     Applet: [3, 1, ...lv(applet), ...place("install")],

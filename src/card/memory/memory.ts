@@ -23,6 +23,8 @@ export class Memory implements CardMemory {
   inTransaction = false;
   /** Why the card is mute, until it is reset. */
   failure: Error | undefined;
+  /** Hears of a cut while the write is under way, with the name of the value if it has one. */
+  onCut: ((name: string | undefined) => void) | undefined;
   #used = 0;
   #cutAt = Infinity;
   /** What undoes each change of the open transactions, and where each of those starts in it. */
@@ -112,11 +114,12 @@ export class Memory implements CardMemory {
     return this.failure === undefined ? Math.min(count, this.#cutAt - this.writes) : 0;
   }
 
-  wrote(count: number): void {
+  wrote(count: number, key?: string): void {
     this.writes += count;
     if (this.writes >= this.#cutAt) {
       this.#cutAt = Infinity;
       this.failure = powerLost();
+      this.onCut?.(key?.slice(key.indexOf("/") + 1));
     }
     if (this.failure !== undefined) throw this.failure;
   }
@@ -137,7 +140,7 @@ export class Memory implements CardMemory {
     if (cost(value) - cost(before) > this.free) throw new StatusError(Sw.OutOfMemory);
     if (journaled) this.onRollback(() => this.#store(key, before));
     this.#store(key, copy(value));
-    this.wrote(1);
+    this.wrote(1, key);
   }
 
   #store(key: string, value: Uint8Array): void {

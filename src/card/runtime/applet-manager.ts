@@ -19,6 +19,7 @@ import { type Application, type LoadFile, Registry } from "./registry.ts";
 export interface Surroundings {
   readonly random: Random;
   readonly protocol: CardPort["protocol"];
+  readonly instruments: CardPort["instruments"];
   readonly userPresent: () => boolean;
   readonly onFault: (error: unknown) => void;
   /** The user's own TypeScript applets. Each goes before any bytecode with its AID. */
@@ -36,6 +37,7 @@ export class AppletManager implements CardPort {
   readonly protocol: CardPort["protocol"];
   readonly profile: CardPort["profile"];
   readonly asked: CardPort["asked"] = new Map();
+  readonly instruments: CardPort["instruments"];
   readonly channels = new Map<number, Instance | undefined>();
   readonly #surroundings: Surroundings;
   readonly #code: PersistentMemory;
@@ -47,6 +49,7 @@ export class AppletManager implements CardPort {
     this.random = surroundings.random;
     this.protocol = surroundings.protocol;
     this.profile = image.profile;
+    this.instruments = surroundings.instruments;
     this.registry = new Registry(this.memory.area("registry"));
     this.#surroundings = surroundings;
     this.#code = this.memory.area("code");

@@ -3,10 +3,19 @@ import { followResponses } from "../../host/transports/chaining.ts";
 import { fromHex } from "../../platform/bytes.ts";
 import { CardletError } from "../../platform/errors.ts";
 import { addChannelOptions } from "../arguments/channel-options.ts";
+import {
+  addWorkbenchOptions,
+  withWorkbench,
+  type WorkbenchFlags,
+} from "../arguments/workbench-options.ts";
 import { exchangeLines, showExchange } from "./exchanges.ts";
 import type { Invocation } from "../invocation.ts";
 import { usageError } from "../terminal/output.ts";
 import type { ScriptFlags } from "./script.ts";
+
+interface SendFlags extends WorkbenchFlags {
+  raw?: true;
+}
 
 const SCRIPT_EXAMPLE = `
 A script:
@@ -16,15 +25,16 @@ A script:
   80 F2 80 02 02 4F 00 00  < * 90 00`;
 
 export function register(group: Command, cli: Invocation): void {
-  group
+  const send = group
     .command("send")
     .description("send APDUs in one session; exit code 1 if the card refuses any")
     .argument("<card>")
     .argument("<hex...>", "one command APDU in each argument")
-    .option("--raw", "do not follow 61xx and 6Cxx")
+    .option("--raw", "do not follow 61xx and 6Cxx");
+  addWorkbenchOptions(send)
     .addHelpText("after", "\nExample:\n  cardlet apdu send a.card 00A4040000 '80 CA 9F 7F 00'")
-    .action((name: string, hex: string[], options: { raw?: true }) =>
-      sendAll(cli, name, parseCommands(hex), options.raw ?? false),
+    .action((name: string, hex: string[], flags: SendFlags) =>
+      sendAll(cli, name, parseCommands(hex), flags),
     );
 
   const run = group
@@ -34,8 +44,9 @@ export function register(group: Command, cli: Invocation): void {
     .argument("<script>", "a file, or - for stdin")
     .option("--follow", "follow 61xx and 6Cxx")
     .option("--keep-going", "go on after an unexpected response")
-    .option("--secure", "send the commands in a secure channel");
-  addChannelOptions(run)
+    .option("--secure", "send the commands in a secure channel")
+    .option("--stats", "show what each APDU costs a simulated card");
+  addChannelOptions(addWorkbenchOptions(run))
     .addHelpText("after", SCRIPT_EXAMPLE)
     .action(async (name: string, script: string, flags: ScriptFlags) => {
       const { runScriptFile } = await import("./script.ts");
@@ -66,9 +77,14 @@ function parseCommands(args: string[]): Uint8Array[] {
   return apdus;
 }
 
-function sendAll(cli: Invocation, name: string, apdus: Uint8Array[], raw: boolean): Promise<void> {
-  return cli.withCard(name, async (card) => {
-    const transport = raw ? card : followResponses(card);
+function sendAll(
+  cli: Invocation,
+  name: string,
+  apdus: Uint8Array[],
+  flags: SendFlags,
+): Promise<void> {
+  return withWorkbench(cli, name, flags, async (card) => {
+    const transport = flags.raw ? card : followResponses(card);
     const exchanges = [];
     for (const apdu of apdus) {
       const response = await transport.transmit(apdu);

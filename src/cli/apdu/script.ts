@@ -1,11 +1,17 @@
 import { setImmediate } from "node:timers/promises";
-import { MAX_SCRIPT_SIZE, parseScript } from "../../host/script/parse.ts";
+import {
+  MAX_SCRIPT_SIZE,
+  parseScript,
+  type Script,
+  type SendStep,
+} from "../../host/script/parse.ts";
 import { runScript } from "../../host/script/run.ts";
 import { toHex } from "../../platform/bytes.ts";
 import { CardletError } from "../../platform/errors.ts";
 import { readText } from "../../platform/files.ts";
 import { count } from "../../platform/text.ts";
 import { type ChannelFlags, channelOptions } from "../arguments/channel-options.ts";
+import { withWorkbench, type WorkbenchFlags } from "../arguments/workbench-options.ts";
 import type { Invocation } from "../invocation.ts";
 import { usageError, type Writer } from "../terminal/output.ts";
 import { exchangeLines, showExchange } from "./exchanges.ts";
@@ -13,25 +19,51 @@ import { exchangeLines, showExchange } from "./exchanges.ts";
 /** A card file never waits for anything, so without pauses Ctrl-C would not be heard. */
 const STEPS_AT_ONCE = 256;
 
-export interface ScriptFlags extends ChannelFlags {
+export interface ScriptFlags extends ChannelFlags, WorkbenchFlags {
   secure?: true;
   follow?: true;
   keepGoing?: true;
+}
+
+export function readScript(path: string, secure?: boolean): Script {
+  const text = readText(path === "-" ? "/dev/stdin" : path, MAX_SCRIPT_SIZE);
+  return parseScript(text, path === "-" ? "stdin" : path, secure);
+}
+
+export function mismatch(
+  name: string,
+  { line, expected, response }: SendStep & { response: Uint8Array },
+): CardletError {
+  const got = toHex(response);
+  const hint = /6[1C]..$/.test(got)
+    ? "To follow 61xx and 6Cxx, as T=0 needs, add --follow."
+    : undefined;
+  return new CardletError(
+    "mismatch",
+    `${name}, line ${line}: expected ${expected?.text ?? ""}, and got ${got}`,
+    { hint },
+  );
 }
 
 export async function runScriptFile(
   cli: Invocation,
   card: string,
   path: string,
-  { secure, follow, keepGoing, ...channelFlags }: ScriptFlags,
+  {
+    secure,
+    follow,
+    keepGoing,
+    cap,
+    coverage,
+    sources,
+    verbose,
+    stats,
+    ...channelFlags
+  }: ScriptFlags,
 ): Promise<void> {
   const { output } = cli;
   const name = path === "-" ? "stdin" : path;
-  const script = parseScript(
-    readText(path === "-" ? "/dev/stdin" : path, MAX_SCRIPT_SIZE),
-    name,
-    secure,
-  );
+  const script = readScript(path, secure);
   const { usesChannel } = script;
   const { countEmptyCommands, ...given } = channelFlags;
   if (!usesChannel && (countEmptyCommands === false || Object.keys(given).length > 0)) {
@@ -44,7 +76,10 @@ export async function runScriptFile(
 
   const results: object[] = [];
   const totals = { sent: 0, passed: 0, failed: 0 };
-  await cli.withCard(card, async (transport) => {
+  const flags = { cap, coverage, sources, verbose, stats };
+  const { costLine } = stats ? await import("../applet/workbench.ts") : {};
+  let counted = 0;
+  await withWorkbench(cli, card, flags, async (transport, workbench) => {
     for await (const event of runScript(transport, script, { channel, follow: follow ?? false })) {
       const { line } = event;
       if ("atr" in event) {
@@ -54,15 +89,15 @@ export async function runScriptFile(
       }
       const { expected, matched } = event;
       const shown = showExchange(event.command, event.response);
-      if (output.json) results.push({ line, ...shown, expected: expected?.text, ok: matched });
-      output.lines(exchangeLines(shown));
+      // A secure channel or --follow sends several APDUs for one line.
+      const costs = stats && workbench?.costs.slice(counted);
+      counted += costs?.length ?? 0;
+      if (output.json)
+        results.push({ line, ...shown, expected: expected?.text, ok: matched, costs });
+      output.lines([...exchangeLines(shown), ...(costLine ? (costs ?? []).map(costLine) : [])]);
       if (expected) totals[matched ? "passed" : "failed"]++;
       if (!matched) {
-        const message = `${name}, line ${line}: expected ${expected?.text ?? ""}, and got ${shown.data}${shown.sw}`;
-        const hint = /^6[1C]/.test(shown.sw)
-          ? "To follow 61xx and 6Cxx, as T=0 needs, add --follow."
-          : undefined;
-        output.report(new CardletError("mismatch", message, { hint }));
+        output.report(mismatch(name, event));
         if (!keepGoing) return;
       }
       if (totals.sent++ % STEPS_AT_ONCE === 0) await setImmediate();

@@ -8,7 +8,7 @@ import { fileError } from "../../platform/files.ts";
 import { decodeText } from "../../platform/text.ts";
 
 export interface TraceFile {
-  record(card: ResettableCard, name: string): ResettableCard;
+  record(card: ResettableCard, name: string, faults?: string[]): ResettableCard;
   close(): Promise<void>;
 }
 
@@ -29,7 +29,7 @@ export function openTraceFile(path: string, options: { secrets: boolean }): Trac
     throw failure;
   }
   return {
-    record: (card, name) => recorder.record(card, name),
+    record: (card, name, faults) => recorder.record(card, name, faults),
     close() {
       fs.closeSync(file);
       return failure ? Promise.reject(failure) : Promise.resolve();

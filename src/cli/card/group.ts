@@ -12,6 +12,11 @@ import type { Invocation } from "../invocation.ts";
 import { table, usageError } from "../terminal/output.ts";
 import { parseCount } from "../arguments/options.ts";
 import { PROFILE_OPTION, profileNamed } from "../arguments/profile.ts";
+import {
+  addWorkbenchOptions,
+  withWorkbench,
+  type WorkbenchFlags,
+} from "../arguments/workbench-options.ts";
 import { readerSelector } from "../arguments/reader-name.ts";
 
 interface NewOptions extends Pick<SecurityDomainOptions, "mode" | "challenge"> {
@@ -22,7 +27,7 @@ interface NewOptions extends Pick<SecurityDomainOptions, "mode" | "challenge"> {
   profile?: string;
 }
 
-interface ServeFlags {
+interface ServeFlags extends WorkbenchFlags {
   port?: string;
   protocol?: Protocol;
   presence: boolean;
@@ -50,7 +55,7 @@ export function register(group: Command, cli: Invocation): void {
     .argument("<card>")
     .action((name: string) => info(cli, name));
 
-  group
+  const serving = group
     .command("serve")
     .description("plug a simulated card into pcscd through vpcd, until Ctrl-C")
     .argument("<file>")
@@ -61,8 +66,8 @@ export function register(group: Command, cli: Invocation): void {
         "to present (default: t1, or as the card's profile has it)",
       ).choices(["t0", "t1"]),
     )
-    .option("--no-presence", "act as a U2F key that nobody touches")
-    .action((file: string, flags: ServeFlags) => serve(cli, file, flags));
+    .option("--no-presence", "act as a U2F key that nobody touches");
+  addWorkbenchOptions(serving).action((file: string, flags: ServeFlags) => serve(cli, file, flags));
 }
 
 function newCards(cli: Invocation, files: string[], options: NewOptions): Promise<void> {
@@ -138,6 +143,6 @@ async function serve(cli: Invocation, file: string, flags: ServeFlags): Promise<
     untilStopped((signal) =>
       serveCard(card, { port, protocol: keepsAtr ? undefined : protocol, signal, onState }),
     );
-  await cli.withCard(file, plugIn, { userPresence: flags.presence, protocol });
+  await withWorkbench(cli, file, flags, plugIn, { userPresence: flags.presence, protocol });
   cli.output.result({ card: file, port, protocol }, [`${file}: pulled`]);
 }

@@ -16,9 +16,14 @@ import { ensureWritableFolder } from "../arguments/output-file.ts";
 import { usageError } from "../terminal/output.ts";
 import { Progress } from "../terminal/progress.ts";
 import { confirm } from "../terminal/prompt.ts";
+import {
+  addWorkbenchOptions,
+  withWorkbench,
+  type WorkbenchFlags,
+} from "../arguments/workbench-options.ts";
 import { readerSelector } from "../arguments/reader-name.ts";
 
-interface Flags extends ChannelFlags {
+interface Flags extends ChannelFlags, WorkbenchFlags {
   destructive?: true;
   yes?: true;
   filter?: string;
@@ -33,8 +38,8 @@ export function register(command: Command, cli: Invocation): void {
     .option("-y, --yes", "do not ask before erasing a card in a reader")
     .option("--filter <text>", "only vectors with this in their topic, name or rule")
     .option("--junit <file>", "also write the results as JUnit XML (a name that ends in .xml)");
-  addChannelOptions(command).action((card: string, paths: string[], flags: Flags) =>
-    run(cli, card, paths, flags),
+  addChannelOptions(addWorkbenchOptions(command)).action(
+    (card: string, paths: string[], flags: Flags) => run(cli, card, paths, flags),
   );
 }
 
@@ -54,7 +59,7 @@ async function run(cli: Invocation, name: string, paths: string[], flags: Flags)
 
   const progress = new Progress(output.streams.stderr, "Checking");
   let done = 0;
-  const report = await cli.withCard(name, (card) =>
+  const report = await withWorkbench(cli, name, flags, (card) =>
     runConformance(card, {
       vectors,
       destructive,

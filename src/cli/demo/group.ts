@@ -4,6 +4,7 @@ import type { Invocation, RunCommand } from "../invocation.ts";
 
 const demos = {
   keyset: () => import("./keyset.ts"),
+  applet: () => import("./applet.ts"),
   eid: () => import("./eid.ts"),
   network: () => import("./network.ts"),
   federation: () => import("./federation.ts"),

@@ -6,9 +6,10 @@ import { SecurityDomain } from "../../host/clients/security-domain.ts";
 import { fromHex } from "../../platform/bytes.ts";
 import { CardletError, errorMessage } from "../../platform/errors.ts";
 import { type ChannelFlags, channelOptions } from "../arguments/channel-options.ts";
+import { withWorkbench, type WorkbenchFlags } from "../arguments/workbench-options.ts";
 import type { Invocation } from "../invocation.ts";
 
-export interface DomainFlags extends ChannelFlags {
+export interface DomainFlags extends ChannelFlags, WorkbenchFlags {
   domain?: Uint8Array;
 }
 
@@ -39,7 +40,9 @@ export function withDomain<T>(
   use: (domain: SecurityDomain, card: ResettableCard) => Promise<T>,
 ): Promise<T> {
   const options = { ...channelOptions(flags, cli.output), aid: flags.domain };
-  return cli.withCard(name, async (card) => use(await SecurityDomain.open(card, options), card));
+  return withWorkbench(cli, name, flags, async (card) =>
+    use(await SecurityDomain.open(card, options), card),
+  );
 }
 
 /** `error` with the hint that `hints` has for its status word, and then `more`. */

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { addChannelOptions, diversifyOption, hexByte } from "../arguments/channel-options.ts";
+import { addWorkbenchOptions } from "../arguments/workbench-options.ts";
 import { deleteAll, type DeleteFlags } from "./delete.ts";
 import { type DomainFlags, parseAid, parsePrivileges } from "./domain.ts";
 import { install, type InstallFlags } from "./install.ts";
@@ -25,7 +26,9 @@ export function register(group: Command, cli: Invocation): void {
     (card: string, flags: DomainFlags) => showList(cli, card, flags),
   );
 
-  secure("install", "load a CAP file and install its applets", "pcsc wallet.cap")
+  addWorkbenchOptions(
+    secure("install", "load a CAP file and install its applets", "pcsc wallet.cap"),
+  )
     .argument("[cap]", "without it, --applet names an applet that is on the card")
     .option("--applet <aid>", "install only this applet", parseAid)
     .option("--instance <aid>", "the instance's AID (default: the applet's)", parseAid)

@@ -11,7 +11,8 @@ const MAX_SIZE = 64 * 1024 * 1024;
 export type TraceLine = { readonly card: number; readonly at: number } & (
   | { readonly type: "open"; readonly name: string; readonly atr: string }
   | { readonly type: "reset"; readonly atr: string }
-  | { readonly type: "command" | "response"; readonly apdu: string }
+  | { readonly type: "command"; readonly apdu: string }
+  | { readonly type: "response"; readonly apdu: string; readonly faults?: readonly string[] }
   | { readonly type: "failure"; readonly code: string; readonly message: string }
 );
 
@@ -27,6 +28,8 @@ export interface Exchange {
   response?: string;
   failure?: { readonly code: string; readonly message: string };
   ms?: number;
+  /** What a simulated card told of it beyond the response, as lines. */
+  faults?: readonly string[];
 }
 
 /** A failure stands alone if it is that of a reset. */
@@ -46,11 +49,13 @@ type Check = (value: unknown) => boolean;
 const isText: Check = (value) => typeof value === "string";
 const isHex: Check = (value) =>
   typeof value === "string" && /^[0-9a-f*]*$/i.test(value) && value.length % 2 === 0;
+const isOptionalLines: Check = (value) =>
+  value === undefined || (Array.isArray(value) && value.every(isText));
 const SHAPES = new Map<unknown, Record<string, Check>>([
   ["open", { name: isText, atr: isHex }],
   ["reset", { atr: isHex }],
   ["command", { apdu: isHex }],
-  ["response", { apdu: isHex }],
+  ["response", { apdu: isHex, faults: isOptionalLines }],
   ["failure", { code: isText, message: isText }],
 ]);
 
@@ -117,6 +122,7 @@ class Events {
         exchange.ms = Math.round((at - exchange.at) * 1000) / 1000;
         if (line.type === "failure") exchange.failure = { code: line.code, message: line.message };
         else exchange.response = line.apdu.toUpperCase();
+        if (line.type === "response" && line.faults) exchange.faults = line.faults;
       } else if (line.type === "failure") this.all.push(line);
       else return "a response has no command";
     }

@@ -62,8 +62,13 @@ function row(exchange: DecodedExchange, lane: number, card: string[]): string {
 <span class="arrow out${secure ? " secure" : ""}"><b>${escape(name)}</b> ${secure ? '<span class="badge">secure</span> ' : ""}${small(notes)}</span>
 <span class="arrow back ${outcome}">${answer}</span>
 </span><span class="time">${ms === undefined ? "" : duration(ms)}</span></summary>
-<div class="bytes">${section(`Command, at ${duration(at)}`, command)}${response ? section(`Response, after ${duration(ms ?? 0)}`, response) : ""}</div>
+<div class="bytes">${section(`Command, at ${duration(at)}`, command)}${response ? section(`Response, after ${duration(ms ?? 0)}`, response) : ""}${faultSection(exchange)}</div>
 </details>`;
+}
+
+function faultSection({ faults }: DecodedExchange): string {
+  if (faults === undefined) return "";
+  return `<section><h2>The card's report</h2><code>${faults.map(escape).join("<br>")}</code></section>`;
 }
 
 function size({ fields }: Message): string[] {

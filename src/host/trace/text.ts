@@ -66,6 +66,7 @@ function exchangeLines(exchange: DecodedExchange, card: string[]): string[] {
     ...(response
       ? [`< ${spaced(response.fields)}  ${response.meaning}`, ...details(response)]
       : [`! ${unanswered(exchange)}`]),
+    ...(exchange.faults ?? []).map((line) => `! ${line}`),
   ];
   return [
     `${String(index).padStart(4)}  ${name}  (${[...card, ...notes, ...timing].join(", ")})`,

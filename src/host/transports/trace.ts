@@ -34,8 +34,11 @@ export class TraceRecorder {
     write(`${JSON.stringify(header)}\n`);
   }
 
-  /** Gives a card that records, and otherwise behaves as `target`. */
-  record(target: ResettableCard, name: string): ResettableCard {
+  /**
+   * Gives a card that records, and otherwise behaves as `target`. Lines that are put
+   * into `faults` during a command are taken out, and recorded with its response.
+   */
+  record(target: ResettableCard, name: string, faults: string[] = []): ResettableCard {
     const card = ++this.#cards;
     const conversation = new Conversation();
     this.#line({ type: "open", ...this.#stamp(card), name, atr: toHex(target.atr) });
@@ -56,7 +59,8 @@ export class TraceRecorder {
         this.#line({ type: "command", ...this.#stamp(card), apdu: sent });
         const response = await this.#attempt(card, () => target.transmit(command));
         const apdu = this.#masked ? maskResponse(toHex(response), turn.meaning) : toHex(response);
-        this.#line({ type: "response", ...this.#stamp(card), apdu });
+        const told = faults.length > 0 ? { faults: faults.splice(0) } : {};
+        this.#line({ type: "response", ...this.#stamp(card), apdu, ...told });
         turn.answer(response);
         return response;
       },

@@ -1,5 +1,6 @@
 // Allocation, writes and transactions: Java Card Runtime Environment 3.0.5, chapters 5 and 7.
 import type { CardMemory, CardPort } from "../card-port.ts";
+import type { Meter } from "../instruments.ts";
 import { SystemException, TransactionException } from "../exceptions.ts";
 import { Clear, type HeapObject, LOCKED_KEY, NOBODY, NULL, NULL_KEY } from "./object.ts";
 
@@ -24,13 +25,15 @@ export class Heap {
   readonly #transients = new Set<HeapObject>();
   readonly #memory: CardMemory;
   readonly #ram: CardPort["ram"];
+  readonly #meter: Meter | undefined;
   #selected = 0;
   #installation: { readonly made: Set<HeapObject>; capacity: number } | undefined;
   /** The RAM of the global arrays that applets have made during this call. */
   #borrowed = 0;
 
-  constructor({ memory, ram, profile }: CardPort) {
+  constructor({ memory, ram, profile, instruments }: CardPort) {
     this.commitCapacity = this.unusedCapacity = profile?.commitCapacity ?? COMMIT_CAPACITY;
+    this.#meter = instruments?.meter;
     this.#memory = memory;
     this.#ram = ram;
   }
@@ -210,6 +213,7 @@ export class Heap {
       throw TransactionException.BUFFER_FULL;
     }
     if (this.inTransaction) this.unusedCapacity -= cost;
+    this.#meter?.journaled(this.commitCapacity - this.unusedCapacity);
     if (installation !== undefined) installation.capacity -= cost;
     return true;
   }

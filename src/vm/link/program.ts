@@ -1,7 +1,10 @@
 // The code on a card, translated as it is called. Loading or deleting a package makes a new
 // program, so what a translation learned from the classes on the card stays true.
+import { toHex } from "../../platform/bytes.ts";
 import { CardletError } from "../../platform/errors.ts";
 import { recordingResult } from "../api/sensitive-result/recording.ts";
+import type { CardPort } from "../card-port.ts";
+import type { Meter } from "../instruments.ts";
 import { badBytecode } from "../exceptions.ts";
 import { checkCall } from "../firewall.ts";
 import { type HeapObject, RUNTIME } from "../heap/object.ts";
@@ -24,13 +27,17 @@ import {
 
 /** Sound code calls a method with one list of kinds. A bad caller must not spoil it for the others. */
 const MAX_TRANSLATIONS = 4;
+/** javacard.security and javacardx.crypto. */
+const CRYPTOGRAPHY = ["A0000000620102", "A0000000620201"];
 
 export class Program implements CardCode, Calls {
   readonly api: Api;
   readonly packages: readonly CapPackage[];
+  readonly meter: Meter | undefined;
   readonly #translations = new Map<BytecodeMethod, Map<string, Code>>();
 
-  constructor(api: Api, packages: readonly CapPackage[]) {
+  constructor(api: Api, packages: readonly CapPackage[], { instruments }: CardPort) {
+    this.meter = instruments?.meter;
     this.api = api;
     this.packages = packages;
   }
@@ -69,10 +76,30 @@ export class Program implements CardCode, Calls {
   }
 
   site(callee: Method | Selector, parameters: string, result: Result): { code: Code } {
-    const link = (method?: Method): Code => this.code(method, parameters, result);
+    const link = (method?: Method): Code =>
+      this.#metered(callee, this.code(method, parameters, result));
     if (!("native" in callee)) return new DispatchSite(callee, link);
     const site: { code: Code } = { code: (...values) => (site.code = link(callee))(...values) };
     return site;
+  }
+
+  /** Counts a call of the cryptographic API, under the name by which the applet makes it. */
+  #metered(callee: Method | Selector, code: Code): Code {
+    const { meter, api } = this;
+    if (meter === undefined) return code;
+    const { name = "" } =
+      ("native" in callee ? callee : callee.type.findMethod(callee.token)) ?? {};
+    const isCryptographic = api.packages.some(
+      ({ aid, exports }) =>
+        CRYPTOGRAPHY.includes(toHex(aid)) &&
+        exports.some((known) => name.startsWith(`${known?.type.name ?? ""}.`)),
+    );
+    if (!isCryptographic || name.startsWith("CryptoException")) return code;
+    const method = name.slice(0, name.indexOf("("));
+    return (...values) => {
+      meter.cryptographicCall(method);
+      return code(...values);
+    };
   }
 
   #translated(method: BytecodeMethod, parameters: string): Code {

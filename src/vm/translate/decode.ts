@@ -51,10 +51,20 @@ function follow(method: BytecodeMethod): Flow {
     if (pc < reached) throw fail(`branches into the middle of an instruction, at ${pc}`);
     reached = next;
   }
-  return { steps, leaders, result, hasHandlers: handlers.length > 0, length: reached - start };
+  const hasHandlers = handlers.length > 0;
+  const isLeaf = !hasHandlers && ![...steps.values()].some(invokes);
+  return { steps, leaders, result, hasHandlers, isLeaf, length: reached - start };
 }
 
-function decode(code: Reader, all: readonly Handler[], fail: (cause: string) => Error): Step {
+export function invokes({ instruction }: Step): boolean {
+  return instruction.name.startsWith("invoke");
+}
+
+export function decode(
+  code: Reader,
+  all: readonly Handler[],
+  fail: (cause: string) => Error,
+): Step {
   const pc = code.offset;
   const instruction = instructionFor(code.u1());
   if (instruction === undefined) throw fail(`has an unknown instruction at ${pc}`);

@@ -3,6 +3,7 @@
 // The source holds only numbers and our own identifiers, never a string from the CAP file. In it
 // `vm` is the machine, `c` the active context, and `o`, `i` and `v` are scratch variables.
 import type { Handler } from "../../cap/methods.ts";
+import type { Meter } from "../instruments.ts";
 import type { Code, JavaType, Linked, Method, Result } from "../link/types.ts";
 import type { Frame } from "./frame.ts";
 
@@ -37,6 +38,8 @@ export interface Flow {
   readonly leaders: ReadonlySet<number>;
   readonly result: Result;
   readonly hasHandlers: boolean;
+  /** It invokes no method and has no handler. */
+  readonly isLeaf: boolean;
   /** In bytes. */
   readonly length: number;
 }
@@ -54,6 +57,7 @@ export interface Signature {
 
 /** How translated code reaches other methods. */
 export interface Calls {
+  readonly meter: Meter | undefined;
   /** Undefined if no class on the card has such a method. */
   signatureOf(callee: Method | Selector): Signature | undefined;
   /** The object through which one instruction calls. */
@@ -65,7 +69,11 @@ export interface Emitter {
   readonly flow: Flow;
   readonly step: Step;
   readonly calls: Calls;
+  /** The instruction's place, as a call of `support` takes it after `vm`. */
+  readonly place: number;
   line(text: string): void;
+  /** Notes that place, for what follows may throw, write or call. */
+  mark(): void;
   /** The name of `value` in the source. */
   bind(value: object): string;
   constant<K extends Linked["kind"]>(index: number, ...kinds: K[]): Linked & { kind: K };

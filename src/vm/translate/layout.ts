@@ -19,27 +19,34 @@ const MAX_NESTED_BLOCKS = 300;
 const UNROLL = { times: 8, length: 10_000 };
 
 /** Stands for a jump until the layout is known. A jump back costs `work`, so that no loop is endless. */
-export function jumpTo({ id }: Block, work = 0): string {
-  return `goto ${id} ${work};`;
+export function jumpTo({ id }: Block, work = 0, place = 0): string {
+  return `goto ${id} ${work} ${place};`;
+}
+
+interface Jump {
+  readonly id: number;
+  readonly work: number;
+  readonly place: number;
 }
 
 /** `form` may leave a jump for later. */
-function resolve(text: string, form: (id: number, work: number) => string | undefined): string {
+function resolve(text: string, form: (jump: Jump) => string | undefined): string {
   return text.replace(
-    /goto (\d+) (\d+);/g,
-    (jump, id: string, work: string) => form(Number(id), Number(work)) ?? jump,
+    /goto (\d+) (\d+) (-?\d+);/g,
+    (jump, id: string, work: string, place: string) =>
+      form({ id: Number(id), work: Number(work), place: Number(place) }) ?? jump,
   );
 }
 
-function pay(work: number): string {
-  return work === 0 ? "" : `if((vm.fuel-=${work})<0)vm.runAway();`;
+function pay({ work, place }: Jump): string {
+  return work === 0 ? "" : `if((vm.fuel-=${work})<0)runAway(vm,${place});`;
 }
 
 /** Takes any flow of control. The variable `p` says which block is next. */
 export function asSwitch(blocks: readonly Block[], enclose = (loop: string) => loop): string {
   const cases = blocks.map((block, at) => `case ${block.id}:${codeOf(block, blocks[at + 1])}`);
   const text = enclose(`for(;;)switch(p){\n${cases.join("\n")}}`);
-  return resolve(text, (id, work) => `${pay(work)}p=${id};continue;`);
+  return resolve(text, (jump) => `${pay(jump)}p=${jump.id};continue;`);
 }
 
 /**
@@ -65,9 +72,9 @@ export function asLoops(blocks: readonly Block[]): string | undefined {
       if (at > first && jumpedTo.has(at)) text = `B${at}:{${text}}\n`;
       const end = isLoop && at === first ? undefined : loops.get(at);
       if (end === undefined) {
-        text += resolve(codeOf(block, blocks[at + 1]), (id, work) => {
-          const to = places.get(id) ?? 0;
-          return to > at ? `${pay(work)}break B${to};` : undefined;
+        text += resolve(codeOf(block, blocks[at + 1]), (jump) => {
+          const to = places.get(jump.id) ?? 0;
+          return to > at ? `${pay(jump)}break B${to};` : undefined;
         });
       } else {
         const plain = blocks.slice(at, end + 1).every(({ calls }) => !calls);
@@ -100,20 +107,21 @@ function findLoops(
 
 function loop(head: number, body: string): string {
   const again = `continue L${head};`;
-  const turn = resolve(body, (id, work) => (id === head ? pay(work) + again : undefined));
+  const turn = resolve(body, (jump) => (jump.id === head ? pay(jump) + again : undefined));
   return `L${head}:for(;;){\n${turn}break}`;
 }
 
 /** V8 forgets at each turn of a loop what it has checked, so one turn does the work of several. */
 function unrolled(head: number, body: string): string {
-  let cost = 0;
-  const turn = resolve(body, (id, work) => {
-    if (id !== head) return undefined;
-    cost = Math.max(cost, work);
+  let dearest = { id: head, work: 0, place: 0 };
+  const turn = resolve(body, (jump) => {
+    if (jump.id !== head) return undefined;
+    if (jump.work > dearest.work) dearest = jump;
     return "break T;";
   });
   const times = Math.min(UNROLL.times, Math.ceil(UNROLL.length / turn.length));
-  return `L${head}:for(;;){\n${`T:{${turn}break L${head}}\n`.repeat(times)}${pay(times * cost)}}`;
+  const turns = `T:{${turn}break L${head}}\n`.repeat(times);
+  return `L${head}:for(;;){\n${turns}${pay({ ...dearest, work: times * dearest.work })}}`;
 }
 
 function codeOf({ lines, next }: Block, following: Block | undefined): string {

@@ -1,4 +1,5 @@
-// What translated code calls, where an instruction is too long to stand in line.
+// What translated code calls, where an instruction is too long to stand in line. Those that take a
+// place are called only when a check in line has failed. Before the others, the code marks it.
 import {
   ARITHMETIC,
   ARRAY_STORE,
@@ -29,18 +30,34 @@ function isInstance(vm: Machine, object: HeapObject, type: JavaType): boolean {
 /** Each is in scope of translated code under its name here. */
 export const support = {
   NULL,
-  array,
-  instance,
+  THROWN,
   storable,
   isInstance,
   imul: Math.imul,
 
-  outOfBounds(): never {
+  array(vm: Machine, place: number, object: HeapObject, shape?: Shape): HeapObject {
+    vm.mark(place);
+    return array(vm, object, shape);
+  },
+
+  instance(vm: Machine, place: number, object: HeapObject, type: JavaType): HeapObject {
+    vm.mark(place);
+    return instance(vm, object, type);
+  },
+
+  outOfBounds(vm: Machine, place: number): never {
+    vm.mark(place);
     throw OUT_OF_BOUNDS;
   },
 
-  divisionByZero(): never {
+  divisionByZero(vm: Machine, place: number): never {
+    vm.mark(place);
     throw ARITHMETIC;
+  },
+
+  runAway(vm: Machine, place: number): never {
+    vm.mark(place);
+    return vm.runAway();
   },
 
   notNull(object: HeapObject): HeapObject {
@@ -48,7 +65,15 @@ export const support = {
     return object;
   },
 
-  store(vm: Machine, object: HeapObject, shape: Shape, index: number, value: number): void {
+  store(
+    vm: Machine,
+    place: number,
+    object: HeapObject,
+    shape: Shape,
+    index: number,
+    value: number,
+  ): void {
+    vm.mark(place);
     vm.fuel -= WRITE_WORK;
     vm.heap.set(element(vm, object, shape, index), index, value);
   },
@@ -64,13 +89,11 @@ export const support = {
     if (!object.isNull && !isInstance(vm, object, type)) throw CLASS_CAST;
   },
 
-  /** 6.2.8.7. Gives what JavaScript is to throw. */
+  /** 6.2.8.7. Gives what JavaScript is to throw. One that is thrown on keeps its first place. */
   raise(vm: Machine, object: HeapObject): Error {
     if (!usable(vm, object).type.isA(vm.program.type("Throwable"))) {
       return wrongType(object, "Throwable");
     }
-    if (object !== vm.thrown) vm.thrownDetail = "";
-    vm.thrown = object;
-    return THROWN;
+    return object === vm.thrown?.object ? THROWN : vm.raise(object);
   },
 };

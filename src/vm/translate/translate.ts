@@ -1,9 +1,10 @@
 // Checks a method and turns it into a JavaScript function, in one walk over its blocks. A block is
 // walked again whenever another way into it leaves a local unusable.
+import { placeOf } from "../call-stack.ts";
 import { badBytecode } from "../exceptions.ts";
 import { type BytecodeMethod, type Code, type Linked, wordsOf } from "../link/types.ts";
 import { assemble } from "./assemble.ts";
-import { flowOf } from "./decode.ts";
+import { flowOf, invokes } from "./decode.ts";
 import type { Calls, Emitter, Flow, Step } from "./emitter.ts";
 import { Frame, type Word, type Words } from "./frame.ts";
 import { type Block, jumpTo } from "./layout.ts";
@@ -26,7 +27,7 @@ export function translate(method: BytecodeMethod, parameters: string, calls: Cal
   const locals = [...words, ...Array<Word>(method.maxLocals).fill("?")];
   const translation = new Translation(method, calls, { locals, stack: [] });
   const { blocks, catches, bound, flow } = translation;
-  const source = assemble({ method, length: flow.length, words, blocks, catches });
+  const source = assemble({ method, flow, words, blocks, catches });
   if (source.length > MAX_SOURCE) throw badBytecode(`${method.name} is too tangled to be run`);
   const names = [...Object.keys(support), ...bound.values()];
   // eslint-disable-next-line @typescript-eslint/no-implied-eval -- this is the translator
@@ -63,8 +64,16 @@ class Translation implements Emitter {
     }
   }
 
+  get place(): number {
+    return placeOf(this.#method, this.step.pc, this.flow.isLeaf);
+  }
+
   line(text: string): void {
-    this.frame.lines.push(text);
+    if (text !== "") this.frame.lines.push(text);
+  }
+
+  mark(): void {
+    this.line(this.flow.isLeaf ? `vm.mark(${this.place});` : `vm.at=${this.place};`);
   }
 
   bind(value: object): string {
@@ -85,7 +94,9 @@ class Translation implements Emitter {
     const block = this.#reach(target, this.frame.settle());
     this.#current.successors.push(block);
     const back = this.step.next - target;
-    return `{${jumpTo(block, back > 0 ? back + TURN : 0)}}`;
+    const which = this.step.targets.indexOf(target);
+    const count = which < 0 ? "" : this.#count(this.step.pc + 1 + which, false);
+    return `{${count}${jumpTo(block, back > 0 ? back + TURN : 0, this.place)}}`;
   }
 
   stop(): void {
@@ -115,7 +126,8 @@ class Translation implements Emitter {
       if (guarded !== `${guard} ${this.frame.revision}`) this.#guard();
       guarded = `${guard} ${this.frame.revision}`;
       const [first = 0, second = 0, third = 0] = step.operands;
-      if (step.instruction.name.startsWith("invoke")) block.calls = true;
+      if (invokes(step)) block.calls = true;
+      this.line(this.#count(step.pc, true));
       step.instruction.emit(this, first, second, third);
       if ((this.#stopped as boolean) || step.instruction.stops === true) return;
       if (this.flow.leaders.has(step.next)) {
@@ -166,6 +178,13 @@ class Translation implements Emitter {
       this.#pending.set(block, entry);
     }
     return block;
+  }
+
+  #count(at: number, isInstruction: boolean): string {
+    const { meter } = this.calls;
+    if (meter === undefined) return "";
+    const total = isInstruction ? `${this.bind(meter)}.bytecodes++;` : "";
+    return `${this.bind(meter.countsOf(this.#method.home))}[${at}]++;${total}`;
   }
 
   #strain(steps: number): void {

@@ -31,3 +31,12 @@ test("the demo signs a citizen in at another node, and refuses her once her own 
   ]);
   expect(steps.find(({ command }) => command === "fg").output).toContain("Βιβλιοθήκη");
 });
+
+test("demo applet finds the exception, the missed line and the torn write", async () => {
+  const { steps } = await workplace().json("demo", "applet");
+  expect(steps.slice(2).map(({ output }) => output)).toEqual([
+    expect.stringContaining("at Wallet.entry(Wallet.java:58)"),
+    expect.stringMatching(/Wallet.java +27\/28 96% +7\/8 87% +49 +48/),
+    expect.stringContaining("after the write at Wallet.save(Wallet.java:51)"),
+  ]);
+});

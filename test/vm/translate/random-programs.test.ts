@@ -134,7 +134,7 @@ test("random programs, with any flow of control, give what an interpreter gives"
     const card = empty.fork();
     await installCap(card, assembledCap(code, { stack: 40 }));
     const buffer = new Int8Array(64);
-    buffer.set([0x00, 0xa4, 0x04, 0x00, ASSEMBLED_AID.length / 2]);
+    buffer.set(Buffer.from(selectCommand(ASSEMBLED_AID), "hex"));
     const expected = (interpret(code, buffer) & 0xffff).toString(16).padStart(4, "0").toUpperCase();
     expect(await apdu(card, selectCommand(ASSEMBLED_AID))).toBe(`${expected}9000`);
   });

@@ -1,5 +1,4 @@
 // The exceptions that carry a reason.
-import { THROWN } from "../../exceptions.ts";
 import type { HeapObject } from "../../heap/object.ts";
 import type { ApiClass, Native } from "../../link/api.ts";
 import type { Machine } from "../../machine.ts";
@@ -14,10 +13,9 @@ function setReason(vm: Machine, self: HeapObject, reason: number): void {
 
 function throwIt(name: string): Native {
   return (vm, reason: number) => {
-    vm.thrown = vm.temporary(name);
-    vm.thrown.data[REASON] = reason;
-    vm.thrownDetail = "";
-    throw THROWN;
+    const object = vm.temporary(name);
+    object.data[REASON] = reason;
+    throw vm.raise(object);
   };
 }
 

@@ -129,7 +129,7 @@ export function ensureWellFormed(vm: Machine, tlv: Tlv): Tlv {
 /** Each level of nesting takes from the Java stack, as it would in an API written in Java. */
 export function descend<T>(vm: Machine, work: () => T): T {
   vm.spend(TLV_WORK);
-  return vm.as(vm.owner, work);
+  return vm.nested(work);
 }
 
 /** With the shortest form of its length. */

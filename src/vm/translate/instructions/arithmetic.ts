@@ -30,9 +30,9 @@ function binary(kind: Numeric, formula: Formula) {
 }
 
 function divide(kind: Numeric, operator: "/" | "%") {
-  return ({ frame }: Emitter): void => {
+  return ({ frame, place }: Emitter): void => {
     const [b, a] = [frame.pop(kind), frame.pop(kind)];
-    frame.compute(kind, wrap[kind](`${a}${operator}(${b}||divisionByZero())`));
+    frame.compute(kind, wrap[kind](`${a}${operator}(${b}||divisionByZero(vm,${place}))`));
   };
 }
 

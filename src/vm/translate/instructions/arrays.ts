@@ -18,12 +18,12 @@ export function primitiveArray(e: Emitter, code: number): JavaType {
   return type;
 }
 
-function load({ frame }: Emitter, kind: Kind, shape: Shape): void {
+function load({ frame, place }: Emitter, kind: Kind, shape: Shape): void {
   const [index, array] = [frame.pop("s"), frame.pop("a")];
-  const checked = `(${array}.key===c+${shape}?${array}:array(vm,${array},${shape}))`;
+  const checked = `(${array}.key===c+${shape}?${array}:array(vm,${place},${array},${shape}))`;
   frame.compute(
     kind,
-    `${checked}.${kind === "a" ? "references" : "data"}[${index}]??outOfBounds()`,
+    `${checked}.${kind === "a" ? "references" : "data"}[${index}]??outOfBounds(vm,${place})`,
   );
 }
 
@@ -31,16 +31,18 @@ function load({ frame }: Emitter, kind: Kind, shape: Shape): void {
 function store(e: Emitter, kind: Kind, shape: Shape): void {
   const [value, index, array] = [e.frame.pop(kind), e.frame.pop("s"), e.frame.pop("a")];
   if (kind === "a") {
+    e.mark();
     e.line(`storeReference(vm,${array},${index},${value});`);
     return;
   }
   const plain = `${array}.key===c+${shape}&&${array}.clear!==${Clear.Never}&&${array}.data[i]!==undefined`;
   e.line(
-    `i=${index};v=${value};if(${plain})${array}.data[i]=v;else store(vm,${array},${shape},i,v);`,
+    `i=${index};v=${value};if(${plain})${array}.data[i]=v;else store(vm,${e.place},${array},${shape},i,v);`,
   );
 }
 
 function create(e: Emitter, type: JavaType): void {
+  e.mark();
   e.frame.compute("a", `vm.create(${e.bind(type)},${e.frame.pop("s")})`);
 }
 
@@ -51,7 +53,9 @@ export const arrays: Group = [
   ]),
   op(144, "newarray", "u", (e, code) => create(e, primitiveArray(e, code))),
   op(145, "anewarray", "U", (e, index) => create(e, e.constant(index, "class").type.array)),
-  op(146, "arraylength", "", ({ frame }) =>
-    frame.compute("s", `array(vm,${frame.pop("a")}).length`),
-  ),
+  op(146, "arraylength", "", ({ frame, place }) => {
+    const array = frame.pop("a");
+    const isOwn = `${array}.key>c&&${array}.key<=c+${Shape.References}`;
+    frame.compute("s", `(${isOwn}?${array}:array(vm,${place},${array})).length`);
+  }),
 ];

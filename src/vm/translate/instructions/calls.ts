@@ -14,6 +14,7 @@ function takeArguments(e: Emitter, words: number): { kinds: string; texts: strin
 
 /** The API gives booleans as they are, so its results are wrapped. */
 function finish(e: Emitter, call: string, result: Result, maybeApi = true): void {
+  e.mark();
   if (result === "void" || result === "never") e.line(`${call};`);
   else e.frame.compute(result, result !== "a" && maybeApi ? wrap[result](call) : call);
   if (result === "never") e.stop();
@@ -27,7 +28,7 @@ function callDirectly(e: Emitter, method: Method, hasReceiver: boolean): void {
   const receiver = method.native ? method.receiver : undefined;
   if ((hasReceiver || receiver) && !kinds.startsWith("a")) throw e.fail("calls on no object");
   // The API trusts `this`, so it is checked here whatever the instruction.
-  if (receiver) texts[0] = `instance(vm,${first},${e.bind(receiver)})`;
+  if (receiver) texts[0] = `instance(vm,${e.place},${first},${e.bind(receiver)})`;
   else if (hasReceiver) texts[0] = `notNull(${first})`;
   if (method.native) e.line(`vm.fuel-=${API_WORK};`);
   const site = e.bind(e.calls.site(method, kinds, signature.result));

@@ -1,6 +1,5 @@
 // Branches, switches, subroutines, returns and `athrow`.
 import { NULL_KEY } from "../../heap/object.ts";
-import { LEAVE } from "../assemble.ts";
 import { type Emitter, type Group, op } from "../emitter.ts";
 import type { Frame } from "../frame.ts";
 
@@ -46,7 +45,14 @@ function branch(e: Emitter, condition: string): void {
   const skip = no && e.flow.steps.get(no.next);
   const values = `${no?.instruction.name ?? ""} ${yes?.instruction.name ?? ""}`;
   const truth = { "sconst_0 sconst_1": condition, "sconst_1 sconst_0": `!(${condition})` }[values];
-  if (truth && yes && skip?.instruction.name === "goto" && skip.targets[0] === yes.next) {
+  const counting = e.calls.meter !== undefined;
+  if (
+    !counting &&
+    truth &&
+    yes &&
+    skip?.instruction.name === "goto" &&
+    skip.targets[0] === yes.next
+  ) {
     e.frame.compute("s", `(${truth})|0`);
     e.line(e.jump(yes.next));
     e.stop();
@@ -73,6 +79,15 @@ function subroutineReturn(e: Emitter, index: number): void {
   if (typeof address !== "number") throw e.fail("returns from no subroutine");
   e.frame.store(index, { word: "?", text: "" });
   e.line(e.jump(address));
+}
+
+function leave({ flow }: Emitter): string {
+  return flow.isLeaf ? "" : "vm.stack=sp;";
+}
+
+function raise(e: Emitter): void {
+  e.mark();
+  e.line(`throw raise(vm,${e.frame.pop("a")});`);
 }
 
 export const control: Group = [
@@ -103,11 +118,11 @@ export const control: Group = [
     }),
   ]),
   ...(["a", "s", "i"] as const).map((kind, k) =>
-    op(119 + k, `${kind}return`, "", (e) => e.line(`${LEAVE}return ${e.frame.pop(kind)};`), {
+    op(119 + k, `${kind}return`, "", (e) => e.line(`${leave(e)}return ${e.frame.pop(kind)};`), {
       ...STOPS,
       returns: kind,
     }),
   ),
-  op(122, "return", "", (e) => e.line(`${LEAVE}return;`), { ...STOPS, returns: "void" }),
-  op(147, "athrow", "", (e) => e.line(`throw raise(vm,${e.frame.pop("a")});`), STOPS),
+  op(122, "return", "", (e) => e.line(`${leave(e)}return;`), { ...STOPS, returns: "void" }),
+  op(147, "athrow", "", raise, STOPS),
 ];

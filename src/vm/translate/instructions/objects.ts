@@ -30,7 +30,7 @@ function instancePlace(e: Emitter, type: Field, constant: number, object: string
   const index = field.type.fieldIndex(field.token, KINDS[type]);
   if (index === undefined || field.type.slot === 0) throw e.fail("misuses a field");
   const wanted = e.bind(field.type);
-  const holder = `(${object}.key===c&&${object}.type===${wanted}?${object}:instance(vm,${object},${wanted}))`;
+  const holder = `(${object}.key===c&&${object}.type===${wanted}?${object}:instance(vm,${e.place},${object},${wanted}))`;
   return { holder, index, count: type === "i" ? 2 : 1, bits: 16 };
 }
 
@@ -46,6 +46,7 @@ function get(e: Emitter, type: Field, { holder, index, count, bits }: Place): vo
 }
 
 function put(e: Emitter, type: Field, value: string, { holder, index, count, bits }: Place): void {
+  e.mark();
   e.line(`vm.fuel-=${WRITE_WORK};`);
   if (type === "a") {
     e.line(`vm.heap.setReference(${holder},${index},storable(${value}));`);
@@ -92,14 +93,17 @@ export const objects: Group = [
   op(143, "new", "U", (e, constant) => {
     const { type } = e.constant(constant, "class");
     if (type.isInterface) throw e.fail("makes an instance of an interface");
+    e.mark();
     e.frame.compute("a", `vm.create(${e.bind(type)})`);
   }),
   op(148, "checkcast", "uU", (e, code, constant) => {
     const object = popped(e);
+    e.mark();
     e.line(`checkCast(vm,${object},${testedType(e, code, constant)});`);
     e.frame.push("a", object);
   }),
-  op(149, "instanceof", "uU", (e, code, constant) =>
-    e.frame.compute("s", `isInstance(vm,${popped(e)},${testedType(e, code, constant)})?1:0`),
-  ),
+  op(149, "instanceof", "uU", (e, code, constant) => {
+    e.mark();
+    e.frame.compute("s", `isInstance(vm,${popped(e)},${testedType(e, code, constant)})?1:0`);
+  }),
 ];
