@@ -38,6 +38,7 @@ const DIFFERENCES = [
   ["genKeyPair leaves the private key on its default curve", /only the public key was given/],
   ["the agreement with a cofactor is not in compatibility mode", /agreement DHC\w* is/],
   ["getKey's length overflows", /^getKey gives -1/],
+  ["null cannot stand for no data", /^null can stand/, /NullPointer/],
 
   // Where it keeps other state.
   ["a reset does not end an operation", /^after a reset|^a reset/],

@@ -1,7 +1,7 @@
 // What all engines share: an algorithm from a table, and the rule of `externalAccess`. An engine is
 // a Cipher, Signature, KeyAgreement, MessageDigest, Checksum or RandomData.
 import { SECURITY } from "../../exceptions.ts";
-import type { HeapObject } from "../../heap/object.ts";
+import { type HeapObject, NULL } from "../../heap/object.ts";
 import type { Members } from "../../link/api.ts";
 import type { Machine } from "../../machine.ts";
 import { checkRange, readBytes } from "../arrays.ts";
@@ -83,7 +83,9 @@ export function checkAccess(vm: Machine, engine: HeapObject): void {
 
 /** A copy, so that output may overlap it. */
 export function input(vm: Machine, source: HeapObject, offset: number, length: number): Uint8Array {
-  const bytes = readBytes(vm, source, offset, length);
+  // The API is silent on null for no bytes, and applets that are in use end a signature with it.
+  const isNothing = source === NULL && length === 0;
+  const bytes = isNothing ? new Uint8Array() : readBytes(vm, source, offset, length);
   vm.spend(CALL_WORK + BYTE_WORK * length);
   return bytes;
 }

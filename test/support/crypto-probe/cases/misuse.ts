@@ -5,7 +5,7 @@ import { ENGINES } from "../engines.ts";
 import { sample } from "../numbers.js";
 import { MEMORY, MEMORY_SIZE, OUT } from "../probe.js";
 import { loadRsa, rsaKey } from "../rsa-keys.js";
-import { forEach, ready, secretKey, throws } from "../steps.ts";
+import { forEach, gives, ready, secretKey, throws } from "../steps.ts";
 import { filledKey, KEY_KINDS } from "./keys.ts";
 
 const [NULL, BOUNDS] = ["NullPointerException", "ArrayIndexOutOfBoundsException"];
@@ -60,6 +60,14 @@ export const cases = {
       await checksArrays((await start(api)).engine, finish, input);
     },
   })),
+
+  async "null can stand for no more data"(api) {
+    const key = await secretKey(api, Type.AES, sample(16));
+    const engine = await ready(api.Signature, Alg.AES_CMAC, key, SIGN);
+    const whole = await engine.sign(sample(20), OUT);
+    await engine.update(sample(20));
+    await gives(engine.sign(null, 0, 0, OUT), whole);
+  },
 
   async "a signature signs or verifies, as init said"(api) {
     const key = await secretKey(api, Type.AES, sample(16));
