@@ -3,6 +3,7 @@ import { writeFileSync } from "node:fs";
 import { ASSEMBLED_AID, assembledCap } from "../support/assembler.ts";
 import { inProcess } from "../support/in-process.ts";
 import { capOf, PURSE, selectCommand } from "../support/java.ts";
+import { probe, withImports } from "../support/probes.ts";
 
 async function emptyCard(...flags) {
   const cli = inProcess();
@@ -39,7 +40,19 @@ test("gp install says that a small card is full", async () => {
   const { install } = await emptyCard("--capacity", "2048");
   const { code, stderr } = await install(capOf("cardlet.compute"));
   expect(code).not.toBe(0);
-  expect(stderr).toMatch(/memory.*6A84|6A84.*memory/);
+  expect(stderr).toMatch(/memory.*6A84.*--capacity.*--ram/s);
+});
+
+test("gp install --force replaces an applet whose static field holds its object", async () => {
+  const { install, send, run, card } = await emptyCard();
+  const applet = probe("lifecycle.Installed");
+  for (const name of withImports(applet.package)) await install(capOf(name));
+  await send(selectCommand(applet.aid), applet.command("put an object in a static field"));
+  expect((await run("gp", "delete", card, applet.aid)).stderr).toMatch(/still refers/);
+  expect(await run("gp", "install", card, capOf(applet.package), "--force")).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining(`Deleted ${applet.aid}\nDeleted ${applet.packageAid}\n`),
+  });
 });
 
 test.each([

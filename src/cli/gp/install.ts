@@ -20,7 +20,8 @@ export interface InstallFlags extends DomainFlags {
   force?: true;
 }
 
-const FULL = "The card is full. Delete a package that it does not need.";
+const FULL =
+  "The card is full. Delete a package that it does not need. cardlet card new gives a simulated card more persistent memory with --capacity, and more transient memory with --ram.";
 
 export async function install(
   cli: Invocation,
@@ -91,7 +92,7 @@ function packageOffering(registry: readonly RegistryEntry[], applet?: Uint8Array
   });
 }
 
-/** What has the AIDs that are needed: instances first, since a package takes its own with it. */
+/** What has the AIDs that are needed, and the instances of a package that is replaced. */
 function obstacles(
   registry: readonly RegistryEntry[],
   cap: CapFile | undefined,
@@ -119,8 +120,13 @@ async function makeRoom(
       hint: "--force deletes that first, with its data. For one more instance, give no CAP file, --applet, and an --instance that is not in use.",
     });
   }
-  for (const { kind, aid } of entries) {
-    await domain.delete(aid, { related: kind === "package" });
+  // The package goes first: a card keeps an instance while a static field refers to its objects.
+  const replaced = entries.find(({ kind }) => kind === "package");
+  if (replaced) await domain.delete(replaced.aid, { related: true });
+  // Not every card tells which instances were the package's, so ask what is left.
+  const left = replaced ? await domain.list() : entries;
+  for (const { aid } of entries) {
+    if (left.some((entry) => equal(entry.aid, aid))) await domain.delete(aid);
     output.lines([`Deleted ${toHex(aid)}`]);
   }
   return entries.map(({ aid }) => toHex(aid));
