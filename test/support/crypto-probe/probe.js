@@ -42,7 +42,7 @@ export const at = (bytes) => new Area(bytes).at();
 const REASONS = [
   undefined,
   [0, "ILLEGAL_VALUE", "UNINITIALIZED_KEY", "NO_SUCH_ALGORITHM", "INVALID_INIT", "ILLEGAL_USE"],
-  { 2: "NO_TRANSIENT_SPACE", 5: "NO_RESOURCE" },
+  { 2: "NO_TRANSIENT_SPACE", 3: "ILLEGAL_TRANSIENT", 5: "NO_RESOURCE" },
 ];
 const EXCEPTIONS = [
   undefined,
@@ -103,6 +103,8 @@ export function connect(card, used = 0) {
     storeOneShots: false,
     /** The same object, as this connection reaches it. */
     again: ({ slot, owner }) => objectIn(slot, owner),
+    /** What an applet of another package has handed to the probe. */
+    lent: (owner) => objectIn(LOCAL, owner),
     /**
      * Sends the calls that `script` makes in one command, where an object is given at once. Gives
      * the result of each, or the message of its exception.

@@ -222,6 +222,23 @@ export const cases = {
     }
   },
 
+  async "PSS refuses a salt that is negative or does not fit"(api) {
+    for (const salt of ["FFFF", "8000", "007F", "7FFF"]) {
+      const signing = signer(api, 44, hex(salt)).then((ours) => ours.sign(MESSAGE, OUT));
+      await expect(signing).rejects.toThrow(/^ILLEGAL_(USE|VALUE)$/);
+    }
+  },
+
+  async "a modulus may be up to 7 bits shorter than its key"(api) {
+    // The product of these two has 1,273 bits, which makes the block of PSS a byte shorter.
+    const rsa = { ...rsaKeyFrom(RSA.p, 2n ** 633n - 441n), bits: RSA.bits };
+    const options = { ...pss(32), key: rsa.key };
+    const ours = await ready(api.Signature, 44, await loadRsa(api, Type.RSA_PRIVATE, rsa), SIGN);
+    expect(verify("sha256", MESSAGE, options, await ours.sign(MESSAGE, OUT))).toBe(true);
+    const checker = await verifier(api, 44, rsa);
+    expect(await checker.verify(MESSAGE, sign("sha256", MESSAGE, options))).toBe(1);
+  },
+
   async "only PSS takes a parameter, of two bytes"(api) {
     await throws("ILLEGAL_VALUE", signer(api, 44, hex("20")));
     await throws("ILLEGAL_VALUE", signer(api, Alg.RSA_SHA256_PKCS1, hex("0020")));

@@ -1,8 +1,8 @@
 // Keys and ciphers as state of the card: transactions, power cuts, forks, card files and seeds.
-import { readFileSync } from "node:fs";
+import { copyFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { createCardFile, openCardFile } from "cardlet/card";
-import { installCap } from "cardlet/host";
+import { installCap, select } from "cardlet/host";
 import { temporaryFolder } from "../../../support/cards.ts";
 import { start } from "../../../support/crypto-probe/cases.ts";
 import { filledKey, holdsItsParts, KEY_KINDS } from "../../../support/crypto-probe/cases/keys.ts";
@@ -15,16 +15,18 @@ import {
   P256,
 } from "../../../support/crypto-probe/curves.js";
 import { ENGINES } from "../../../support/crypto-probe/engines.ts";
-import { digest, sample, toNumber } from "../../../support/crypto-probe/numbers.js";
-import { Area, at, OUT } from "../../../support/crypto-probe/probe.js";
+import { furnish, TRANSIENT_SECRET } from "../../../support/crypto-probe/furnished.ts";
+import { digest, hex, sample, toNumber } from "../../../support/crypto-probe/numbers.js";
+import { Area, at, connect, OUT } from "../../../support/crypto-probe/probe.js";
 import { loadRsa, rsaKey } from "../../../support/crypto-probe/rsa-keys.js";
 import { gives, outcome, ready, secretKey, throws } from "../../../support/crypto-probe/steps.ts";
 import { capOf, javaCard } from "../../../support/java.ts";
 
-const blank = await javaCard(["probe.crypto"]);
+const blank = await javaCard(["probe.crypto", "probe.cryptoclient"]);
+const CLIENT = hex("F063727970746E01");
 const [OLD, NEW, TEXT] = ["old", "new", "text"].map((label) => sample(16, label));
 const ecb = (secret) => encrypt(AES, "ecb", secret, null, TEXT);
-const REPEATABLE = ENGINES.filter(({ name }) => name !== "ECDSA");
+const FIXTURE = new URL("../../../fixtures/card-v2-crypto.card", import.meta.url);
 
 let card, api;
 beforeEach(async () => (api = await start((card = blank.fork()))));
@@ -110,6 +112,19 @@ describe("a transaction", () => {
     expect(verdicts).toEqual([1, 0, 1]);
   });
 
+  test.each([Type.AES, Type.AES_TRANSIENT_RESET])(
+    "that is aborted takes a new key of type %i from its cipher",
+    async (type) => {
+      const { cipher } = await aesWith(OLD, Type.AES_TRANSIENT_RESET);
+      await transaction("abort", () => {
+        const key = api.KeyBuilder.buildKey(type, 128, false);
+        key.setKey(at(NEW));
+        cipher.init(key, ENCRYPT);
+      });
+      await throws("UNINITIALIZED_KEY", cipher.doFinal(TEXT, OUT));
+    },
+  );
+
   test("has no hold on a transient key, or on a hash under way", async () => {
     const { key } = await aesWith(OLD, Type.AES_TRANSIENT_RESET);
     const hash = await api.MessageDigest.getInstance(Hash.sha256, false);
@@ -184,11 +199,12 @@ describe("memory", () => {
   );
 
   test("is not written by a transient key, or by a one-shot cipher", async () => {
-    const { key } = await aesWith(OLD, Type.AES_TRANSIENT_RESET);
+    const [{ key }, lasting] = [await aesWith(OLD, Type.AES_TRANSIENT_RESET), await aesWith(OLD)];
     const { writes } = card;
     const outcomes = await api.together(() => {
       key.setKey(at(NEW));
       const cipher = api.Cipher.open(2, 1);
+      cipher.init(lasting.key, ENCRYPT);
       cipher.init(key, ENCRYPT);
       cipher.doFinal(TEXT, OUT);
     });
@@ -208,6 +224,63 @@ describe("memory", () => {
     await small.together(() => outcomes.forEach(() => small.Own.nothing()));
     await small.JCSystem.requestObjectDeletion();
     expect(await build()).toHaveProperty("slot");
+  });
+});
+
+test.each([Type.AES])(
+  "a key of type %i that only its cipher holds outlasts the deletion of objects",
+  async (type) => {
+    const { key, cipher } = await aesWith(OLD, type);
+    await (await start(card, { used: key.slot })).Own.nothing();
+    await api.JCSystem.requestObjectDeletion();
+    await gives(cipher.doFinal(TEXT, OUT), ecb(OLD));
+  },
+);
+
+describe("while another package is selected", () => {
+  const LENDS = { key: 0, hash: 1, oneShot: 2 };
+
+  async function throughClient(lends = LENDS.key) {
+    await select(card, CLIENT);
+    return connect({ transmit: (command) => card.transmit(command.fill(lends, 2, 3)) }, 32);
+  }
+
+  test.each(ENGINES)(
+    "$name works only if it was made for external access",
+    async ({ of, code, key, mode, finish, input }) => {
+      const secret = await key(api);
+      const engines = [
+        await api[of].getInstance(code, true),
+        await api[of].getInstance(code, false),
+      ];
+      for (const engine of engines) await engine.init(secret, ...mode);
+      const [shared, own] = engines.map((await throughClient()).again);
+      expect((await shared[finish](input, OUT)).length).toBeGreaterThan(0);
+      await throws("SecurityException", own[finish](input, OUT));
+    },
+  );
+
+  test("a CLEAR_ON_DESELECT key can be neither used nor made", async () => {
+    const { key } = await aesWith(OLD, 14);
+    const remote = await throughClient();
+    await throws("SecurityException", remote.again(key).setKey(at(NEW)));
+    await throws("ILLEGAL_TRANSIENT", remote.KeyBuilder.buildKey(14, 128, false));
+  });
+
+  test("that package's key is of no use", async () => {
+    const remote = await throughClient(LENDS.key);
+    const [key, cipher] = [
+      await remote.lent("Key").kept(),
+      await remote.Cipher.getInstance(Alg.AES_ECB, true),
+    ];
+    await throws("SecurityException", cipher.init(key, ENCRYPT));
+    await throws("SecurityException", key.getKey(OUT));
+  });
+
+  test.each(["hash", "oneShot"])("that package's %s is of no use", async (name) => {
+    const remote = await throughClient(LENDS[name]);
+    await throws("SecurityException", remote.lent("MessageDigest").doFinal(TEXT, OUT));
+    await throws("SecurityException", remote.lent("MessageDigest").close());
   });
 });
 
@@ -232,39 +305,35 @@ describe("a fork", () => {
   });
 });
 
-test("a card file keeps keys, what init said and output in persistent arrays, and no transient key", async () => {
-  const path = join(temporaryFolder(), "keys.card");
-  createCardFile(path, { empty: true });
-  let file = openCardFile(path);
-  await installCap(file, capOf("probe.crypto"));
-  api = await start(file);
-  const [keys, engines] = [[], []];
-  for (const kind of KEY_KINDS) keys.push(await filledKey(api, kind));
-  for (const { start, finish, input } of REPEATABLE) {
-    const { engine } = await start(api);
-    engines.push({ engine, finish, input, before: await engine[finish](input, OUT) });
+describe("a card file", () => {
+  async function opened(path, work) {
+    const file = openCardFile(path);
+    try {
+      return await work(file);
+    } finally {
+      file.close();
+    }
   }
-  const [{ key, cipher }, array] = [
-    await aesWith(OLD, Type.AES_TRANSIENT_RESET),
-    await api.Own.array(16),
-  ];
-  await cipher.doFinal(TEXT, array, 0);
-  file.close();
 
-  file = openCardFile(path);
-  try {
-    api = await start(file);
-    for (const [i, kind] of KEY_KINDS.entries()) await holdsItsParts(api.again(keys[i]), kind);
-    for (const { engine, finish, input, before } of engines)
-      await gives(api.again(engine)[finish](input, OUT), before);
-    await gives(api.again(array).read(OUT), ecb(OLD));
-    expect(await api.again(key).isInitialized()).toBe(0);
-    expect(readFileSync(path, "utf8").toUpperCase()).not.toContain(
-      OLD.toString("hex").toUpperCase(),
-    );
-  } finally {
-    file.close();
-  }
+  test("keeps keys, what init said and output in persistent arrays, and no transient key", async () => {
+    const path = join(temporaryFolder(), "keys.card");
+    createCardFile(path, { empty: true });
+    const check = await opened(path, async (file) => {
+      await installCap(file, capOf("probe.crypto"));
+      return furnish(await start(file));
+    });
+    const stored = readFileSync(path, "utf8").toLowerCase();
+    expect(stored).toContain(KEY_KINDS[0].parts.Key.toString("hex"));
+    expect(stored).not.toContain(TRANSIENT_SECRET.toString("hex"));
+    await opened(path, async (file) => check(await start(file)));
+  });
+
+  test("of version 2 opens with each class of key and engine", async () => {
+    const path = join(temporaryFolder(), "old.card");
+    copyFileSync(FIXTURE, path);
+    const check = await furnish(api);
+    await opened(path, async (file) => check(await start(file)));
+  });
 });
 
 test("a seed repeats all that is random, and another seed nothing", async () => {

@@ -1,7 +1,9 @@
 package probe.crypto;
 
+import javacard.framework.AID;
 import javacard.framework.APDU;
 import javacard.framework.Applet;
+import javacard.framework.Shareable;
 import javacard.framework.SystemException;
 import javacard.framework.TransactionException;
 import javacard.framework.Util;
@@ -18,8 +20,9 @@ import javacardx.apdu.ExtendedLength;
  *
  * <p>The host reads the methods from these sources: the comment of each case names one, with a #
  * if it has a receiver, and the case's first call shows how many arguments it reads from {@code in}.
+ * A case keeps its number, since a fixture holds this code.
  */
-public final class CryptoProbe extends Applet implements ExtendedLength {
+public final class CryptoProbe extends Applet implements ExtendedLength, Remote {
   private static final short NEXT = 0;
   private static final short METHOD = 2;
   private static final short RECEIVER = 4;
@@ -34,12 +37,18 @@ public final class CryptoProbe extends Applet implements ExtendedLength {
     new CryptoProbe().register(data, (short) (offset + 1), data[offset]);
   }
 
+  public Shareable getShareableInterfaceObject(AID client, byte parameter) {
+    return this;
+  }
+
   public void process(APDU apdu) {
-    if (selectingApplet()) {
-      return;
+    if (!selectingApplet()) {
+      serve(apdu, null);
     }
+  }
+
+  public void serve(APDU apdu, Object local) {
     short length = receive(apdu);
-    Object local = null;
     short call = 0;
     do {
       try {

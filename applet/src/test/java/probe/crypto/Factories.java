@@ -71,6 +71,8 @@ final class Factories {
         return new byte[in.number()];
       case 25: // Own.nothing: Array
         return null;
+      case 26: // Key#kept: Key
+        return receiver;
       default:
         throw new RuntimeException();
     }
