@@ -7,7 +7,7 @@ export type {
 } from "./parts/applet.ts";
 export { type CardFile, createCardFile, openCardFile } from "./memory/card-file.ts";
 export { type Card, type CardOptions, type CodeOptions, createCard } from "./card.ts";
-export { type CapCheck, checkCap, type CheckOptions } from "./check.ts";
+export { type CapCheck, checkCap, type CheckOptions } from "./check/check.ts";
 export type { CardProfile } from "./profile/profile.ts";
 export { overlay } from "./runtime/overlay.ts";
 export { serveCard, type ServeOptions } from "./vpcd/link.ts";

@@ -24,6 +24,16 @@ test("applet check exits with 1, and names the algorithm, if the card lacks one"
   });
 });
 
+test("applet check says how to give a library, and takes one", async () => {
+  const { run } = inProcess();
+  const check = ["applet", "check", capOf("probe.server")];
+  expect(await run(...check)).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining("--library"),
+  });
+  expect(await run(...check, "--library", capOf("probe.library"))).toMatchObject({ code: 0 });
+});
+
 test("card new shows a profile's notes once, and the cards have its ATR", async () => {
   const { run, json, path } = inProcess();
   const profile = resultFile({ RESET: "-1B;" });

@@ -6,6 +6,8 @@ import { join } from "node:path";
 import { zipSync } from "fflate";
 import { testKeys } from "../../dist/apdu/command-sets/security-domain.js";
 import { decodeCardFile, encodeCardFile } from "../../dist/card/memory/file-format.js";
+import { isCardProfile } from "../../dist/card/profile/profile.js";
+import { readProfile } from "../../dist/card/profile/read.js";
 import { parseCapFile } from "../../dist/cap/archive.js";
 import { loadVectors } from "../../dist/host/conformance/load.js";
 import { parseKeys } from "../../dist/host/key-file.js";
@@ -51,7 +53,9 @@ function show(text) {
 
 export const fileTargets = {
   "card-file": {
-    seeds: [sample("test/fixtures/card-v1.card"), sample("test/fixtures/keyset-v1/spare.card")],
+    seeds: ["card-v1.card", "keyset-v1/spare.card", "card-v2-profile.card"].map((name) =>
+      sample(`test/fixtures/${name}`),
+    ),
     run(input) {
       const image = attempt(() => decodeCardFile(decodeText(input), "a.card"));
       if (image !== undefined) same(decodeCardFile(encodeCardFile(image), "a.card"), image);
@@ -99,6 +103,21 @@ export const fileTargets = {
       const path = join(folder, "vectors.json");
       writeFileSync(path, input);
       attempt(() => loadVectors([path]));
+    },
+  },
+  // A card file must open with whatever profile was read.
+  profile: {
+    seeds: [
+      `Card ATR; 3b 80 80 01 01\nJavaCard support version;3.0.4\nAlgTest applet version; 1.8_jc305
+      JCSystem.getVersion()[Major.Minor];3.0;\nJCSystem.getMaxCommitCapacity();512B;
+      JCSystem.MEMORY_TYPE_PERSISTENT;40000B\nJCSystem.MEMORY_TYPE_TRANSIENT_RESET;2000B
+      javacardx.crypto.Cipher\nALG_A/ALG_B;yes\njavacardx.crypto.Cipher.getInstance\nCIPHER_A PAD_B;no`,
+    ],
+    run(input) {
+      const path = join(folder, "result.csv");
+      writeFileSync(path, input);
+      const profile = attempt(() => readProfile(path));
+      ok(profile === undefined || isCardProfile(JSON.parse(JSON.stringify(profile))));
     },
   },
   keys: {

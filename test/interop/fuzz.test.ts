@@ -8,7 +8,7 @@ test("a seeded slice of fuzzing finds no fault in any parser, and reaches code t
   const { code, stdout, stderr } = await start(process.execPath, args).done;
   expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
   const results = stdout.trim().split("\n").slice(1);
-  expect(results).toHaveLength(21);
+  expect(results).toHaveLength(22);
   for (const result of results)
     expect(result).toMatch(new RegExp(`: ${RUNS} executions, [1-9].* 0 findings$`));
   expect(stdout).toMatch(/^card: .* [1-9]\d* inputs kept/m);

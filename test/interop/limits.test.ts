@@ -77,6 +77,8 @@ describe("a file past its size is refused", () => {
     [`trace show huge --keys ${ENDLESS}`, 64 * KIB],
     [`gp install a.card ${ENDLESS}`, 8 * MIB],
     [`gp install a.card --applet F0636172646C657401 --params-file ${ENDLESS}`, 64 * KIB],
+    [`card new b.card --profile ${ENDLESS}`, 2 * MIB],
+    [`applet check ${ENDLESS}`, 8 * MIB],
     [`conformance a.card ${ENDLESS}`, 4 * MIB],
     [`eid issuer import ${ENDLESS}`, 32 * MIB],
     [`eid issuer serve --port 0 --manufacturer ${ENDLESS} --crl ${ENDLESS}`, 2 * MIB],

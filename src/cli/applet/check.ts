@@ -1,4 +1,5 @@
-import { type CapCheck, checkCap } from "../../card/check.ts";
+import { type CapCheck, checkCap } from "../../card/check/check.ts";
+import type { Problem } from "../../card/check/trial.ts";
 import { readParameters } from "../arguments/install-parameters.ts";
 import { profileNamed } from "../arguments/profile.ts";
 import { type Output, table } from "../terminal/output.ts";
@@ -32,7 +33,8 @@ function facts(found: CapCheck): string[] {
     ...rows("Imports", imports, "none"),
     ["Java Card", found.javaCard === null ? "unknown" : `${found.javaCard} or later`],
     ...rows("Not simulated", lacking ?? [], lacking ? "nothing that it calls" : "unknown"),
-    ["Persistent", size("persistent") + (memory ? `; its code is ${memory.code}` : "")],
+    ["Load file", `${found.size} bytes`],
+    ["Persistent", size("persistent")],
     ["Transient", size("transient")],
   ]);
 }
@@ -43,19 +45,21 @@ function rows(label: string, values: readonly string[], none: string): string[][
 
 function verdict({ card, installs, problems, warnings }: CapCheck, flags: CheckFlags): string[] {
   const where = card.profile === null ? "the simulator" : `a simulated ${card.profile}`;
-  const hints: Record<string, string | undefined> = {
-    "missing-import": "If it is a library, give its CAP file with --library.",
-  };
-  if (flags.paramsFile === undefined) {
-    hints["applet-exception"] = hints["content-refused"] =
-      "If it needs install parameters, give them with --params-file.";
-  }
   return [
     installs ? `It installs on ${where}.` : `It does not install on ${where}:`,
-    ...problems.flatMap(({ code, message, hint }) => {
-      const way = hints[code] ?? hint;
-      return [`- ${message}`, ...(way === undefined ? [] : [`  ${way}`])];
-    }),
+    ...problems.flatMap((problem) => [
+      `- ${problem.message}`,
+      ...wayOn(problem, flags).map((line) => `  ${line}`),
+    ]),
     ...warnings.map((warning) => `warning: ${warning}`),
   ];
+}
+
+function wayOn({ code, message, hint }: Problem, { paramsFile }: CheckFlags): string[] {
+  if (code === "missing-import") return ["If it is a library, give its CAP file with --library."];
+  const byApplet = ["applet-exception", "content-refused"].includes(code);
+  if (byApplet && paramsFile === undefined && !message.includes("NO_SUCH_ALGORITHM")) {
+    return ["If it needs install parameters, give them with --params-file."];
+  }
+  return hint === undefined ? [] : [hint];
 }

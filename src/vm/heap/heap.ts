@@ -209,7 +209,9 @@ export class Heap {
     const installation = this.#installation;
     if (!this.inTransaction && installation?.made.has(object) === true) return false;
     const cost = JOURNAL_ENTRY + bytes;
-    if (cost > Math.min(this.unusedCapacity, installation?.capacity ?? cost)) {
+    // A card writes a key whole, also one that is larger than its commit buffer.
+    const room = this.inTransaction ? this.unusedCapacity : cost;
+    if (cost > Math.min(room, installation?.capacity ?? cost)) {
       throw TransactionException.BUFFER_FULL;
     }
     if (this.inTransaction) this.unusedCapacity -= cost;

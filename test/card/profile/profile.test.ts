@@ -57,6 +57,10 @@ test("the commit capacity limits a transaction, but not an engine's output", asy
   expect(await reasonFor(card, "random", 2, 2000)).toBe(0);
 });
 
+test("a key may be larger than the commit capacity", async () => {
+  expect(await reasonFor(await asker({ Commit: "64B" }), "generate", 0, 256)).toBe(0);
+});
+
 test("a card without object deletion refuses it", async () => {
   const card = await asker({ Deletion: "no;" });
   expect(await figuresOf(card)).toMatchObject({ objectDeletion: false });

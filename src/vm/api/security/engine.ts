@@ -5,7 +5,7 @@ import { type HeapObject, NULL } from "../../heap/object.ts";
 import type { Members } from "../../link/api.ts";
 import type { Machine } from "../../machine.ts";
 import { checkRange, readBytes } from "../arrays.ts";
-import { CryptoException, orThrow } from "./exception.ts";
+import { CryptoException, notSimulated, orThrow } from "./exception.ts";
 import { requireAlgorithm } from "./profile.ts";
 
 export interface Algorithm {
@@ -49,12 +49,14 @@ export class Table<Row extends Algorithm> {
 
   withValue(value: number): Row {
     const row = value === 0 ? undefined : this.rows.find((row) => row.value === value);
-    return orThrow(row, CryptoException.NO_SUCH_ALGORITHM);
+    if (row === undefined) throw notSimulated(`algorithm ${value}`);
+    return row;
   }
 
   withParts(...parts: readonly number[]): Row {
     const row = this.rows.find((row) => row.parts?.every((part, at) => part === parts[at]));
-    return { ...orThrow(row, CryptoException.NO_SUCH_ALGORITHM), byParts: true };
+    if (row === undefined) throw notSimulated(`algorithm of the parts ${parts.join(", ")}`);
+    return { ...row, byParts: true };
   }
 
   of(engine: HeapObject): Row {

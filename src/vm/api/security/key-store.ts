@@ -7,7 +7,7 @@ import { ARRAY_OF } from "../../link/types.ts";
 import type { Machine } from "../../machine.ts";
 import { checkRange, readBytes, writeBytes } from "../arrays.ts";
 import { makeTransient } from "../framework/jc-system.ts";
-import { CryptoException, orThrow } from "./exception.ts";
+import { CryptoException, notSimulated, orThrow } from "./exception.ts";
 import { domainCapacities, DomainPart, KEY_KINDS, type KeyKind } from "./key-kinds.ts";
 import { requireKey } from "./profile.ts";
 
@@ -42,7 +42,7 @@ export function createKey(
   parameters?: HeapObject,
 ): HeapObject {
   if (kind === undefined || !hasLength(kind, bits) || memory < 0 || memory > Clear.OnDeselect) {
-    throw CryptoException.NO_SUCH_ALGORITHM;
+    throw notSimulated(`key of ${kind?.name ?? "that type"} with ${bits} bits in that memory`);
   }
   requireKey(vm.card, kind.name, memory, bits);
   const newStore = (capacities: readonly number[]): HeapObject => {

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { fromHex } from "cardlet/apdu";
 import { checkCap } from "cardlet/card";
-import { capOf } from "../support/java.ts";
-import { ASKER, request, resultFile } from "../support/profiles.ts";
+import { capOf } from "../../support/java.ts";
+import { ASKER, request, resultFile } from "../../support/profiles.ts";
 
 const CAP = capOf("probe.profile");
 
@@ -87,7 +87,7 @@ test("an applet's own refusal is not blamed on an algorithm that it did without"
 
 test("an algorithm that the simulator lacks is not blamed on the profile", async () => {
   expect(messages(await check([["cipher", 16]]))).toEqual([
-    expect.stringMatching(/NO_SUCH_ALGORITHM/),
+    expect.stringMatching(/the simulator has no algorithm 16/),
   ]);
 });
 
