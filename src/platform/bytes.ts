@@ -26,6 +26,14 @@ export function copy(bytes: Uint8Array, from = 0, to = bytes.length): Uint8Array
   return new Uint8Array(bytes.subarray(from, to));
 }
 
+type Numbers = Uint8Array | Int8Array | Int16Array | Int32Array;
+
+/** Between two different arrays. For a few values a loop is quicker than making a view. */
+export function copyInto(target: Numbers, to: number, source: Numbers, from: number, length: number): void {
+  if (length > 64) target.set(source.subarray(from, from + length), to);
+  else for (let i = 0; i < length; i++) target[to + i] = source[from + i] ?? 0;
+}
+
 /** Takes the same time wherever two values of one length differ, so it may compare secrets. */
 export function equal(a: Uint8Array, b: Uint8Array): boolean {
   if (a.length !== b.length) return false;

@@ -1,6 +1,6 @@
 // One command as an applet sees it: the state behind javacard.framework.APDU.
 import type { Command } from "../apdu/command.ts";
-import { concat } from "../platform/bytes.ts";
+import { concat, copyInto, NO_BYTES } from "../platform/bytes.ts";
 import { reasons } from "./exceptions.ts";
 
 /** A header, 255 bytes of data and Le, as on most cards. Longer data comes in pieces. */
@@ -58,13 +58,13 @@ export class Exchange {
     // The API promises the header alone. But under T=1 data comes in the same block, and applets
     // that are in use read it without asking. Under T=0 it is sent only when the card asks.
     if (protocol === "t1")
-      buffer.set(data.subarray(0, buffer.length - header.length), header.length);
+      copyInto(buffer, header.length, data, 0, Math.min(data.length, buffer.length - header.length));
   }
 
   /** Runtime Environment 9.4: without chaining the length is promised, so zeros make up for the rest. */
   get response(): Uint8Array {
-    if (!this.#noChaining) return concat(...this.#sent);
-    return concat(...this.#sent, new Uint8Array(this.#toSend));
+    if (this.#noChaining) return concat(...this.#sent, new Uint8Array(this.#toSend));
+    return this.#sent.length > 1 ? concat(...this.#sent) : (this.#sent[0] ?? NO_BYTES);
   }
 
   get incomingLength(): number {
@@ -97,7 +97,8 @@ export class Exchange {
       throw APDUException.BUFFER_BOUNDS;
     }
     const count = Math.min(left, room);
-    for (let i = 0; i < count; i++) this.#buffer[offset + i] = data[this.#received++] ?? 0;
+    copyInto(this.#buffer, offset, data, this.#received, count);
+    this.#received += count;
     this.state = count === left ? State.FullIncoming : State.PartialIncoming;
     return count;
   }
@@ -133,15 +134,18 @@ export class Exchange {
       this.#ensure(this.state >= State.OutgoingLengthKnown);
       throw APDUException.BUFFER_BOUNDS;
     }
-    this.send(this.#buffer.slice(offset, offset + length));
+    const bytes = new Uint8Array(length);
+    copyInto(bytes, 0, this.#buffer, offset, length);
+    this.send(bytes);
   }
 
-  send(bytes: ArrayLike<number>): void {
+  /** It keeps `bytes`. */
+  send(bytes: Uint8Array): void {
     const { length } = bytes;
     this.#ensure(
       this.state >= State.OutgoingLengthKnown && !this.#sealed && length <= this.#toSend,
     );
-    if (length > 0) this.#sent.push(new Uint8Array(bytes));
+    if (length > 0) this.#sent.push(bytes);
     this.#toSend -= length;
     this.state = this.#toSend === 0 ? State.FullOutgoing : State.PartialOutgoing;
   }

@@ -1,4 +1,5 @@
 // How the API reads and writes the arrays that an applet gives it, with every check made first.
+import { copyInto } from "../../platform/bytes.ts";
 import { OUT_OF_BOUNDS } from "../exceptions.ts";
 import { array } from "../firewall.ts";
 import type { HeapObject } from "../heap/object.ts";
@@ -48,7 +49,7 @@ export function bytesOf(
   length = data.length - offset,
 ): Uint8Array {
   const bytes = new Uint8Array(length);
-  for (let i = 0; i < length; i++) bytes[i] = data[offset + i] ?? 0;
+  copyInto(bytes, 0, data, offset, length);
   return bytes;
 }
 

@@ -1,4 +1,5 @@
 // Util: copying, filling and comparing byte arrays.
+import { copyInto } from "../../../platform/bytes.ts";
 import { Clear, type HeapObject } from "../../heap/object.ts";
 import type { ApiClass, Native } from "../../link/api.ts";
 import type { Machine } from "../../machine.ts";
@@ -13,7 +14,7 @@ function copier(write: Write): Native {
     const [input, output] = [source.data, target.data];
     if (target.clear === Clear.Never) vm.heap[write](target, to, input.slice(from, from + length));
     else if (source === target) output.copyWithin(to, from, from + length);
-    else for (let i = 0; i < length; i++) output[to + i] = input[from + i] ?? 0;
+    else copyInto(output, to, input, from, length);
     return to + length;
   };
 }
