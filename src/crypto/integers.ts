@@ -47,6 +47,22 @@ export function invert(value: bigint, modulus: bigint): bigint {
   return divisor === 1n ? mod(factor, modulus) : 0n;
 }
 
+/** Montgomery's trick: it inverts only the product of `values`, each of which must have an inverse. */
+export function withInverses(values: readonly bigint[], modulus: bigint): [bigint, bigint][] {
+  let product = 1n;
+  const before = values.map((value) => {
+    const earlier = product;
+    product = (product * value) % modulus;
+    return { value, earlier };
+  });
+  let inverse = invert(product, modulus);
+  return before.reverse().map(({ value, earlier }) => {
+    const own = (inverse * earlier) % modulus;
+    inverse = (inverse * value) % modulus;
+    return [value, own];
+  });
+}
+
 export function gcd(a: bigint, b: bigint): bigint {
   return euclid(a % b, b).divisor;
 }

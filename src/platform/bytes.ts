@@ -29,7 +29,13 @@ export function copy(bytes: Uint8Array, from = 0, to = bytes.length): Uint8Array
 type Numbers = Uint8Array | Int8Array | Int16Array | Int32Array;
 
 /** Between two different arrays. For a few values a loop is quicker than making a view. */
-export function copyInto(target: Numbers, to: number, source: Numbers, from: number, length: number): void {
+export function copyInto(
+  target: Numbers,
+  to: number,
+  source: Numbers,
+  from: number,
+  length: number,
+): void {
   if (length > 64) target.set(source.subarray(from, from + length), to);
   else for (let i = 0; i < length; i++) target[to + i] = source[from + i] ?? 0;
 }

@@ -58,7 +58,13 @@ export class Exchange {
     // The API promises the header alone. But under T=1 data comes in the same block, and applets
     // that are in use read it without asking. Under T=0 it is sent only when the card asks.
     if (protocol === "t1")
-      copyInto(buffer, header.length, data, 0, Math.min(data.length, buffer.length - header.length));
+      copyInto(
+        buffer,
+        header.length,
+        data,
+        0,
+        Math.min(data.length, buffer.length - header.length),
+      );
   }
 
   /** Runtime Environment 9.4: without chaining the length is promised, so zeros make up for the rest. */

@@ -55,6 +55,16 @@ test.each([
   );
 });
 
+test("a key that has served before starts from the given IV, and leaves its input as it was", () => {
+  const secret = new Uint8Array(16).fill(7);
+  const key = BlockKey.aes(secret);
+  holds(fc.boolean(), bytes(16), bytes(256), (encrypt, iv, blocks) => {
+    const cipher = (encrypt ? createCipheriv : createDecipheriv)("aes-128-cbc", secret, iv);
+    const output = key.run(encrypt, iv, blocks);
+    expect(toHex(output)).toBe(toHex(whole(cipher.setAutoPadding(false), blocks)));
+  });
+});
+
 const DES_KEY = BlockKey.des(fromHex("0123456789ABCDEF"));
 const des = (encrypt, padding, hex) =>
   through(new BlockStream(DES_KEY, encrypt, padding), [fromHex(hex)]);

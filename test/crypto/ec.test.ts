@@ -80,6 +80,15 @@ test("another generator on a named curve is honoured, and sums are noble's", () 
   expect(curve.add(times(2n), times(P256.n - 2n))).toBeUndefined();
 });
 
+test("no random nonce is used twice, also across batches", () => {
+  const curve = Curve.of(P256);
+  const sign = () => signDigest(curve, 1n, DIGEST, Hash.sha256, systemRandom);
+  const signatures = Array.from({ length: 40 }, sign);
+  expect(new Set(signatures.map(({ r }) => r)).size).toBe(40);
+  const passes = (pair) => verifyDigest(curve, P256.g, DIGEST, DER, DER.encode(curve, pair));
+  expect(signatures.every(passes)).toBe(true);
+});
+
 test("a hash of zero is signed and verified", () => {
   const [curve, zeros] = [Curve.of(P256), new Uint8Array(32)];
   const signature = DER.encode(curve, signDigest(curve, 1n, zeros, Hash.sha256, systemRandom));

@@ -1,7 +1,7 @@
 // ECDSA over a given hash (SEC 1 4.1), which Node does not offer.
 import { concat, copy, equal, NO_BYTES } from "../../platform/bytes.ts";
 import { type Hash, hmacOf } from "../digests.ts";
-import { invert, toBytes, toInteger } from "../integers.ts";
+import { invert, toBytes, toInteger, withInverses } from "../integers.ts";
 import { type Random, systemRandom } from "../random.ts";
 import { element, elements, members, Tag } from "../x509-der.ts";
 import type { Curve } from "./curve.ts";
@@ -55,11 +55,11 @@ export function signDigest(
   const z = leftmostBits(curve, digest) % n;
   const derived = random === systemRandom ? undefined : derivedNonces(curve, scalar, z, hash);
   for (;;) {
-    const k = derived ? derived() : curve.drawScalar(random);
+    const [k, inverse] = derived ? derived() : randomNonce(curve);
     const point = curve.multiplyGenerator(k);
     if (point === undefined) return undefined;
     const r = point.x % n;
-    const s = (invert(k, n) * (z + r * scalar)) % n;
+    const s = (inverse * (z + r * scalar)) % n;
     if (r !== 0n && s !== 0n) return { r, s };
   }
 }
@@ -88,8 +88,34 @@ function leftmostBits({ orderBits }: Curve, bytes: Uint8Array): bigint {
   return toInteger(bytes) >> BigInt(Math.max(0, 8 * bytes.length - orderBits));
 }
 
+/** With its inverse. */
+type Nonce = readonly [bigint, bigint];
+
+const unusedNonces = new WeakMap<Curve, Nonce[]>();
+const BATCH = 16;
+
+/** Drawn in batches, and each given out once: one inversion then serves a whole batch. */
+function randomNonce(curve: Curve): Nonce {
+  for (;;) {
+    const nonce = unusedNonces.get(curve)?.pop();
+    if (nonce !== undefined) return nonce;
+    const { orderLength: length, orderBits, domain } = curve;
+    const bytes = systemRandom(BATCH * length);
+    const scalars = Array.from({ length: BATCH }, (_, index) =>
+      BigInt.asUintN(orderBits, toInteger(bytes.subarray(index * length, (index + 1) * length))),
+    );
+    unusedNonces.set(
+      curve,
+      withInverses(
+        scalars.filter((value) => curve.isScalar(value)),
+        domain.n,
+      ),
+    );
+  }
+}
+
 /** RFC 6979 3.2. */
-function derivedNonces(curve: Curve, scalar: bigint, z: bigint, hash: Hash): () => bigint {
+function derivedNonces(curve: Curve, scalar: bigint, z: bigint, hash: Hash): () => Nonce {
   let key: Uint8Array = new Uint8Array(hash.length);
   let value: Uint8Array = new Uint8Array(hash.length).fill(1);
   const next = (): Uint8Array => (value = hmacOf(hash, key, value));
@@ -108,7 +134,7 @@ function derivedNonces(curve: Curve, scalar: bigint, z: bigint, hash: Hash): () 
       let bits = NO_BYTES;
       while (bits.length < curve.orderLength) bits = concat(bits, next());
       const nonce = leftmostBits(curve, bits);
-      if (curve.isScalar(nonce)) return nonce;
+      if (curve.isScalar(nonce)) return [nonce, invert(nonce, curve.domain.n)];
     }
   };
 }
