@@ -115,14 +115,14 @@ export class Exchange {
     const wasIncoming = this.state !== State.Initial;
     this.state = State.Outgoing;
     this.#noChaining = noChaining;
-    const { data, le, extended } = this.command;
+    const { data, le = 0 } = this.command;
     if (this.#protocol === "t0") {
       // The Le of case 4 never arrives, and without a receive the card takes Lc for it.
-      const p3 = data.length > 0 ? (wasIncoming ? 0 : data.length) : (le ?? 0) % MAX_SHORT;
+      const p3 = data.length > 0 ? (wasIncoming ? 0 : data.length) : le % MAX_SHORT;
       return p3 || (this.#extendedLength && !noChaining ? MAX_EXTENDED : MAX_SHORT);
     }
-    // Many hosts leave Le out and still expect data.
-    return Math.min(le ?? (extended ? MAX_EXTENDED : MAX_SHORT), MAX_EXTENDED);
+    // Runtime Environment 9.4.2: without Le it is 0. An applet may still send, as many hosts expect.
+    return Math.min(le, MAX_EXTENDED);
   }
 
   setOutgoingLength(length: number): void {

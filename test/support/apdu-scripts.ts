@@ -67,6 +67,8 @@ const EITHER = [
 const T1 = [
   ["the protocol is T=1", CASE_1, "protocol", "1, 32, 254, 0"],
   ["under T=1, data is in the buffer before it is asked for, and zeros follow", CASE_3, "show 5 5", "170, 187, 204, 0, 0"],
+  ["case 1 expects no bytes", CASE_1, "setOutgoing", "0"],
+  ["case 3 expects no bytes, and still gets those that are sent", CASE_3, `${RECEIVE}, setOutgoing, setOutgoingLength 2, sendBytes 6 2`, "3, 0", "BBCC9000"],
   ["case 4 has its Le", CASE_4, `${RECEIVE}, setOutgoing, setOutgoingLength 2, sendBytes 6 2`, "3, 4", "BBCC9000"],
   ["case 2 has no data to receive", CASE_2, `${RECEIVE}, setOutgoing`, "0, 4"],
   ["only what was sent arrives", CASE_2, `${SEND_4}, sendBytes 0 1`, "4", "809000"],
