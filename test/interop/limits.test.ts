@@ -263,7 +263,8 @@ describe("a server refuses, and goes on serving", () => {
   });
 
   test("the issuer", async () => {
-    await place.json("eid", "manufacturer", "crl");
+    await place.json("card", "new", "made.card");
+    await place.json("eid", "manufacture", "made.card");
     await place.json("eid", "issuer", "import", join(ROOT, "examples/people.csv"));
     await serving("eid issuer serve --port 0 --name Bank", ([url]) =>
       expectBodyLimit(`${url}/eid/enroll`, homeCa(), 64 * KIB),
