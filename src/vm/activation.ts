@@ -45,7 +45,7 @@ export function activate(vm: Machine, activity: Activity, work: () => void): Fai
 /** Every object that is left can be reached from an applet or a static field. */
 export function deleteUnreachable(vm: Machine): void {
   vm.deletionRequested = false;
-  const reachable = reachableFrom(roots(vm));
+  const reachable = reachableFrom(roots(vm), vm.session);
   vm.heap.delete([...vm.heap.objects].filter((object) => !reachable.has(object)));
 }
 

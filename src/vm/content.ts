@@ -162,7 +162,7 @@ export function remove(vm: Machine, aids: readonly Uint8Array[], loadFile?: Uint
     if (user) throw inUse(`${describePackage(user)} imports ${describePackage(home)}`);
     setPackages(vm, packages.toSpliced(packages.indexOf(home), 1), home.slot, undefined);
   }
-  for (const { owner, type } of reachableFrom(roots(vm))) {
+  for (const { owner, type } of reachableFrom(roots(vm), vm.session)) {
     if (owners.has(owner) || owner.slot === home?.slot || type.slot === home?.slot) {
       const whose = owner.aid && owners.has(owner) ? describeOwner(owner) : "the package";
       throw inUse(`a static field or another applet still refers to an object of ${whose}`);

@@ -227,7 +227,7 @@ describe("memory", () => {
   });
 });
 
-test.each([Type.AES])(
+test.each([Type.AES, Type.AES_TRANSIENT_RESET])(
   "a key of type %i that only its cipher holds outlasts the deletion of objects",
   async (type) => {
     const { key, cipher } = await aesWith(OLD, type);
