@@ -49,7 +49,7 @@ export function equal(a: Uint8Array, b: Uint8Array): boolean {
 }
 
 export function startsWith(bytes: Uint8Array, prefix: Uint8Array): boolean {
-  return equal(bytes.subarray(0, prefix.length), prefix);
+  return equal(copy(bytes, 0, prefix.length), prefix);
 }
 
 /** `value` as `length` big-endian bytes. */

@@ -16,7 +16,10 @@ const MAX_FRAMES = 24;
 /** The place of a change of owner. */
 export const IN_RUNTIME = 0;
 
-/** A copy of the machine's fields of these names. */
+/** At the first word of each frame, the place of its caller. Only one machine runs at a time. */
+export const CALLERS = new Int32Array(STACK_WORDS + 1);
+
+/** A copy of that, and of the machine's fields of these names. */
 export interface Trail {
   readonly at: number;
   readonly leafCaller: number;

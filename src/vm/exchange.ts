@@ -53,18 +53,14 @@ export class Exchange {
     this.#extendedLength = extendedLength;
     const { cla, ins, p1, p2, data, le = 0, extended } = command;
     const length = data.length > 0 ? data.length : le;
-    const header = [cla, ins, p1, p2, ...(extended ? [0, length >> 8, length] : [length])];
-    buffer.set(header);
+    const header = extended
+      ? [cla, ins, p1, p2, 0, length >> 8, length]
+      : [cla, ins, p1, p2, length];
+    let at = 0;
+    for (const byte of header) buffer[at++] = byte;
     // The API promises the header alone. But under T=1 data comes in the same block, and applets
     // that are in use read it without asking. Under T=0 it is sent only when the card asks.
-    if (protocol === "t1")
-      copyInto(
-        buffer,
-        header.length,
-        data,
-        0,
-        Math.min(data.length, buffer.length - header.length),
-      );
+    if (protocol === "t1") copyInto(buffer, at, data, 0, Math.min(data.length, buffer.length - at));
   }
 
   /** Runtime Environment 9.4: without chaining the length is promised, so zeros make up for the rest. */

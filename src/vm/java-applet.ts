@@ -3,7 +3,7 @@ import type { Command } from "../apdu/command.ts";
 import { type Response, status } from "../apdu/response.ts";
 import { StatusError, Sw } from "../apdu/status.ts";
 import { NO_BYTES } from "../platform/bytes.ts";
-import { activate, activeApplets, type Failure } from "./activation.ts";
+import { activate, activeApplets } from "./activation.ts";
 import { AppletMethod } from "./api/framework/applet.ts";
 import type { Selection } from "./card-port.ts";
 import { Exchange, MAX_EXTENDED } from "./exchange.ts";
@@ -30,7 +30,7 @@ export class JavaApplet {
   /** Throws if the applet declines. */
   select(selection: Selection): void {
     const outcome = { accepted: false };
-    const failure = this.#activate({ ...selection, selecting: true }, () => {
+    const failure = activate(this.#vm, this.#activity(selection, true), () => {
       outcome.accepted = Boolean(this.#tell(AppletMethod.Select, Multi.Select, "s"));
     });
     if (failure !== undefined && failure.sw === undefined) throw failure.explain();
@@ -38,7 +38,7 @@ export class JavaApplet {
   }
 
   deselect(selection: Selection): void {
-    const failure = this.#activate(selection, () =>
+    const failure = activate(this.#vm, this.#activity(selection), () =>
       this.#tell(AppletMethod.Deselect, Multi.Deselect, "void"),
     );
     if (failure !== undefined && failure.sw === undefined) throw failure.explain();
@@ -52,11 +52,9 @@ export class JavaApplet {
     const vm = this.#vm;
     const buffer = vm.buffer.data as Int8Array;
     const exchange = new Exchange(command, buffer, vm.card.protocol, this.extendedLength);
-    const activity = { channel, origin: channel, ...selection, selecting: !!selection, exchange };
+    const activity = this.#activity(selection ?? onChannel(channel), !!selection, exchange);
     const process = this.#object.type.findMethod(AppletMethod.Process);
-    const failure = this.#activate(activity, () =>
-      this.#call(process, "void", vm.temporary("APDU")),
-    );
+    const failure = activate(vm, activity, () => this.#call(process, "void", vm.temporary("APDU")));
     if (failure === undefined) return { data: exchange.response, sw: Sw.Ok };
     const { sw } = failure;
     if (sw === undefined) throw failure.explain();
@@ -69,7 +67,9 @@ export class JavaApplet {
     const { program, card } = this.#vm;
     const method = this.#object.type.findInterfaceMethod(program.type("AppletEvent"), 0);
     if (method === undefined) return;
-    const failure = this.#activate({ channel, origin: channel }, () => this.#call(method, "void"));
+    const failure = activate(this.#vm, this.#activity(onChannel(channel)), () =>
+      this.#call(method, "void"),
+    );
     if (failure !== undefined) card.report(failure.explain());
     this.#vm.heap.clear(this.#object.owner.context);
   }
@@ -90,7 +90,15 @@ export class JavaApplet {
     return this.#vm.call(this.#object.owner, method, result, this.#object, ...values);
   }
 
-  #activate(activity: Omit<Activity, "applet">, work: () => unknown): Failure | undefined {
-    return activate(this.#vm, { ...activity, applet: this.#object.owner }, work);
+  #activity(
+    { channel, origin, reselecting }: Selection,
+    selecting = false,
+    exchange?: Exchange,
+  ): Activity {
+    return { applet: this.#object.owner, channel, origin, selecting, reselecting, exchange };
   }
+}
+
+function onChannel(channel: number): Selection {
+  return { channel, origin: channel, reselecting: false };
 }

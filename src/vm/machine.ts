@@ -3,6 +3,7 @@ import { toHex } from "../platform/bytes.ts";
 import { CardletError } from "../platform/errors.ts";
 import {
   AppletFault,
+  CALLERS,
   IN_RUNTIME,
   STACK_WORDS,
   type StackTrace,
@@ -57,7 +58,7 @@ export interface Activity {
   readonly selecting?: boolean;
   readonly reselecting?: boolean;
   /** During `process`. */
-  readonly exchange?: Exchange;
+  readonly exchange?: Exchange | undefined;
   readonly installing?: boolean;
   /** The security domain's own, while it hands the applet a STORE DATA. */
   readonly secureChannel?: SecureChannelPort;
@@ -77,8 +78,6 @@ export class Machine {
   at = IN_RUNTIME;
   /** Where the leaf was called, if that place is in one. */
   leafCaller = IN_RUNTIME;
-  /** At the first word of each frame, the place of its caller. */
-  readonly callers = new Int32Array(STACK_WORDS + 1);
   /** The latest exception. `detail` is its cause in words, if it came from the runtime. */
   thrown:
     { readonly object: HeapObject; readonly detail: string; readonly trail: Trail } | undefined;
@@ -178,7 +177,8 @@ export class Machine {
     result: Result,
     ...values: (HeapObject | number)[]
   ): unknown {
-    const kinds = values.map((value) => (typeof value === "number" ? "s" : "a")).join("");
+    let kinds = "";
+    for (const value of values) kinds += typeof value === "number" ? "s" : "a";
     const code = this.program.code(method, kinds, result);
     return this.as(owner, () => code(this as never, ...(values as never[])));
   }
@@ -226,15 +226,15 @@ export class Machine {
   }
 
   #pushFrame(): void {
-    this.callers[this.stack] = this.at;
+    CALLERS[this.stack] = this.at;
     this.at = IN_RUNTIME;
     this.stack += SWITCH_WORDS;
     this.spend(100);
   }
 
   #trail(): Trail {
-    const { at, leafCaller, callers, stack } = this;
-    return { at, leafCaller, stack, callers: callers.slice(0, stack) };
+    const { at, leafCaller, stack } = this;
+    return { at, leafCaller, stack, callers: CALLERS.slice(0, stack) };
   }
 
   /** Notes where a failure arose, before the stack is unwound. */

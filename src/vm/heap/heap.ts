@@ -2,7 +2,7 @@
 import type { CardMemory, CardPort } from "../card-port.ts";
 import type { Meter } from "../instruments.ts";
 import { SystemException, TransactionException } from "../exceptions.ts";
-import { Clear, type HeapObject, LOCKED_KEY, NOBODY, NULL, NULL_KEY } from "./object.ts";
+import { Clear, type Data, type HeapObject, LOCKED_KEY, NOBODY, NULL, NULL_KEY } from "./object.ts";
 
 /** The persistent memory that an object takes beyond its values, also a transient one. */
 const HEADER = 8;
@@ -125,7 +125,7 @@ export class Heap {
   setAll(object: HeapObject, index: number, values: ArrayLike<number>): void {
     const { data } = object;
     if (object.clear !== Clear.Never || values.length === 0) {
-      data.set(values, index);
+      put(data, index, values);
       return;
     }
     const bytes = values.length * data.BYTES_PER_ELEMENT;
@@ -142,7 +142,7 @@ export class Heap {
   setNonAtomic(object: HeapObject, index: number, values: ArrayLike<number>): void {
     const { data } = object;
     if (object.clear !== Clear.Never || values.length === 0) {
-      data.set(values, index);
+      put(data, index, values);
       return;
     }
     const done = this.#memory.writable(values.length);
@@ -247,6 +247,12 @@ export class Heap {
     const locked = clear === Clear.OnDeselect && owner.context !== this.#selected;
     object.key = locked ? LOCKED_KEY : owner.context + type.shape;
   }
+}
+
+/** For a few values, a loop costs less than the call of `set`. */
+function put(data: Data, index: number, values: ArrayLike<number>): void {
+  if (values.length > 8) data.set(values, index);
+  else for (let i = 0; i < values.length; i++) data[index + i] = values[i] ?? 0;
 }
 
 function costs({ clear, size }: HeapObject): [persistent: number, transient: number] {

@@ -106,7 +106,9 @@ export function newData(shape: Shape, length: number): Data {
 }
 
 export function nulls(length: number): HeapObject[] {
-  return Array.from({ length }, () => NULL);
+  const references = [];
+  while (references.length < length) references.push(NULL);
+  return references;
 }
 
 /** Filled with zeros and nulls, and not yet on any heap. Only an array takes a length. */

@@ -14,7 +14,6 @@ import type { Calls, Selector, Signature } from "../translate/emitter.ts";
 import { translate } from "../translate/translate.ts";
 import type { Api } from "./api.ts";
 import {
-  type BytecodeMethod,
   type CapPackage,
   type Code,
   type JavaType,
@@ -30,11 +29,18 @@ const MAX_TRANSLATIONS = 4;
 /** javacard.security and javacardx.crypto. */
 const CRYPTOGRAPHY = ["A0000000620102", "A0000000620201"];
 
+/** A method's function, for callers that give and take these kinds. */
+interface Made {
+  readonly parameters: string;
+  readonly result: Result;
+  readonly code: Code;
+}
+
 export class Program implements CardCode, Calls {
   readonly api: Api;
   readonly packages: readonly CapPackage[];
   readonly meter: Meter | undefined;
-  readonly #translations = new Map<BytecodeMethod, Map<string, Code>>();
+  readonly #functions = new Map<Method, readonly Made[]>();
 
   constructor(api: Api, packages: readonly CapPackage[], { instruments }: CardPort) {
     this.meter = instruments?.meter;
@@ -50,12 +56,18 @@ export class Program implements CardCode, Calls {
 
   code(method: Method | undefined, parameters: string, result: Result): Code {
     if (method === undefined) throw badBytecode("a class lacks a method that was called");
+    const known = this.#functions.get(method) ?? [];
+    const found = known.find((one) => one.parameters === parameters && one.result === result);
+    if (found !== undefined) return found.code;
     const actual = signatureOf(method).result;
     if (actual !== result && actual !== "never") {
       throw badBytecode(`${method.name} returns another kind of value than its caller takes`);
     }
-    if (!method.native) return this.#translated(method, parameters);
-    return recordingResult(method, nativeCode(method, parameters), this.packages);
+    const code =
+      known.find((one) => one.parameters === parameters)?.code ??
+      this.#make(method, parameters, known);
+    this.#functions.set(method, [...known, { parameters, result, code }]);
+    return code;
   }
 
   /**
@@ -102,17 +114,12 @@ export class Program implements CardCode, Calls {
     };
   }
 
-  #translated(method: BytecodeMethod, parameters: string): Code {
-    const known = this.#translations.get(method) ?? new Map<string, Code>();
-    let code = known.get(parameters);
-    if (code === undefined) {
-      if (known.size === MAX_TRANSLATIONS) {
-        throw badBytecode(`${method.name} is called with ever other kinds of arguments`);
-      }
-      code = translate(method, parameters, this);
-      this.#translations.set(method, known.set(parameters, code));
-    }
-    return code;
+  #make(method: Method, parameters: string, known: readonly Made[]): Code {
+    if (method.native)
+      return recordingResult(method, nativeCode(method, parameters), this.packages);
+    if (new Set(known.map((one) => one.parameters)).size < MAX_TRANSLATIONS)
+      return translate(method, parameters, this);
+    throw badBytecode(`${method.name} is called with ever other kinds of arguments`);
   }
 }
 

@@ -31,7 +31,7 @@ function prologue({ method, flow: { isLeaf, length } }: Parts): string {
   if (isLeaf) return `vm.fuel-=${length};`;
   const exhausted = `(vm.stack=sp+${frameWords(method)})>${STACK_WORDS}||(vm.fuel-=${length})<0`;
   const start = placeOf(method, method.start, false);
-  return `const sp=vm.stack;vm.callers[sp]=vm.at;if(${exhausted})runAway(vm,${start});`;
+  return `const sp=vm.stack;CALLERS[sp]=vm.at;if(${exhausted})runAway(vm,${start});`;
 }
 
 function body({ method, flow, blocks, catches }: Parts): string {

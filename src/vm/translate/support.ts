@@ -1,5 +1,6 @@
 // What translated code calls, where an instruction is too long to stand in line. Those that take a
 // place are called only when a check in line has failed. Before the others, the code marks it.
+import { CALLERS } from "../call-stack.ts";
 import {
   ARITHMETIC,
   ARRAY_STORE,
@@ -29,6 +30,7 @@ function isInstance(vm: Machine, object: HeapObject, type: JavaType): boolean {
 
 /** Each is in scope of translated code under its name here. */
 export const support = {
+  CALLERS,
   NULL,
   THROWN,
   storable,
