@@ -234,11 +234,16 @@ export class SimulatedCard implements Card {
     return cut;
   }
 
+  /** Starts the virtual machine if the card needs it. Later forks then share its translations. */
+  async start(): Promise<void> {
+    const { java } = this.#applets;
+    if (java.mustStart) await java.start((error) => this.#damaged(error));
+  }
+
   async transmit(command: Uint8Array): Promise<Uint8Array> {
     if (!(command instanceof Uint8Array)) throw new TypeError("command must be a Uint8Array");
     if (this.#image.seed !== undefined) await (this.#canSign ??= loadRepeatableSigning());
-    const { java } = this.#applets;
-    if (java.mustStart) await java.start((error) => this.#damaged(error));
+    if (this.#applets.java.mustStart) await this.start();
     this.#ensurePower();
     return this.#t0?.transmit(command) ?? this.#exchange(command);
   }

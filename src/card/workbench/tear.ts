@@ -56,14 +56,15 @@ export async function tear<Answer>(
 ): Promise<TearReport<Answer>> {
   if (!(card instanceof SimulatedCard)) throw badOption("only a simulated card can be torn");
   // Every run draws the same random bytes, and so does the same writes.
-  const start = card.forkSeeded(systemRandom(32));
-  const stretches = await survey(start, test);
+  const origin = card.forkSeeded(systemRandom(32));
+  await origin.start();
+  const stretches = await survey(origin, test);
   const cuts = stretches.reduce((sum, { count }) => sum + count, 0);
   const torn: Outcome<Answer>[] = [];
   for (const { start: earlier, count, ...stretch } of stretches) {
     const outcomes = new Map<string, Outcome<Answer>>();
     for (let write = 1; write <= count; write++) {
-      const { found, place } = await cutAt(start, earlier + write, test);
+      const { found, place } = await cutAt(origin, earlier + write, test);
       if (!isDeepStrictEqual(found, stretch.before) && !isDeepStrictEqual(found, stretch.after)) {
         const key = JSON.stringify(found, (_, value: unknown) =>
           typeof value === "bigint" ? `${value}` : value,
@@ -85,12 +86,12 @@ export async function tear<Answer>(
 
 /** A whole run: the commands that write, each with the check's answer before and after it. */
 async function survey<Answer>(
-  start: SimulatedCard,
+  origin: SimulatedCard,
   test: TearTest<Answer>,
 ): Promise<Stretch<Answer>[]> {
-  const card = start.fork();
+  const card = origin.fork();
   const stretches: Stretch<Answer>[] = [];
-  let [commands, written, before] = [0, 0, await steadyAnswer(start, test)];
+  let [commands, written, before] = [0, 0, await steadyAnswer(origin, test)];
   await test.run({
     atr: card.atr,
     reset: () => card.reset(),
@@ -123,11 +124,11 @@ async function steadyAnswer<Answer>(card: SimulatedCard, test: TearTest<Answer>)
 }
 
 async function cutAt<Answer>(
-  start: SimulatedCard,
+  origin: SimulatedCard,
   write: number,
   test: TearTest<Answer>,
 ): Promise<{ found: Outcome<Answer>["found"]; place: string }> {
-  const card = start.forkSeeded(undefined, true);
+  const card = origin.forkSeeded(undefined, true);
   const cut = card.watchCut(write);
   // A run that tries again must not bring the power back.
   const reset = (): Uint8Array => (cut.place === undefined ? card.reset() : card.atr);
