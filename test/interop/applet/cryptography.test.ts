@@ -42,6 +42,7 @@ const DIFFERENCES = [
 
   // Where it keeps other state.
   ["a reset does not end an operation", /^after a reset|^a reset/],
+  ["each Signature draws the same nonces, from a generator with no seed", /repeats no nonce/, /Received: .*40/],
   ["a transient key stays initialized", /^a CLEAR_ON_\w+ (DES|AES|HMAC)Key|^a transient key/],
   ["an object goes on with a key that has been cleared", /is cleared later/],
   ["one class is several kinds of key", /has no interface of another kind/],

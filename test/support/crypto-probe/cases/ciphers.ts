@@ -146,6 +146,30 @@ export const cases = {
     await gives(cipher.doFinal(TEXT, OUT), cbc(ZEROS, TEXT));
   },
 
+  async "ciphers that share a key do not disturb each other, even when one fails"(api) {
+    const [key, plain] = [await secretKey(api, Type.AES, KEY), sample(1536)];
+    const jobs = [
+      [Alg.AES_CBC, ENCRYPT, [IV], plain, cbc(IV, plain)],
+      [Alg.AES_CBC, ENCRYPT, [], plain, cbc(ZEROS, plain)],
+      [Alg.AES_CBC, DECRYPT, [IV], cbc(IV, plain), plain],
+      [Alg.AES_ECB, ENCRYPT, [], plain, encrypt(AES, "ecb", KEY, null, plain)],
+    ];
+    const ciphers = [];
+    for (const [code, mode, iv] of jobs)
+      ciphers.push(await ready(api.Cipher, code, key, mode, ...iv));
+    for (const range of [
+      [0, 512],
+      [512, 528],
+      [528, 1536],
+    ]) {
+      for (const [i, [, , , input, output]] of jobs.entries()) {
+        await gives(ciphers[i].update(input.subarray(...range), OUT), output.subarray(...range));
+      }
+      const failing = await ready(api.Cipher, Alg.AES_CBC, key, ENCRYPT);
+      await throws("ILLEGAL_USE", failing.doFinal(sample(513), OUT));
+    }
+  },
+
   async "the counter of CTR carries through all its bytes"(api) {
     const iv = Buffer.alloc(16, 0xff);
     const cipher = await aes(api, CTR, ENCRYPT, iv);

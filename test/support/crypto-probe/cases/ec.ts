@@ -175,6 +175,20 @@ export const cases = {
     },
   })),
 
+  async "a long run of signatures by two keys is valid, and repeats no nonce"(api) {
+    const signers = [
+      await signer(api, Alg.ECDSA_SHA256),
+      await signer(api, Alg.ECDSA_SHA256, P256, OTHER),
+    ];
+    const [keys, nonces] = [[KEY, opensslKey(P256, OTHER)], new Set()];
+    for (let i = 0; i < 80; i++) {
+      const signature = await signers[i % 2].sign(sample(i), OUT);
+      expect(verify("sha256", sample(i), keys[i % 2], signature)).toBe(true);
+      nonces.add(signature.toString("hex", 4, 30));
+    }
+    expect(nonces.size).toBe(80);
+  },
+
   async "a given hash has the length of the algorithm's"(api) {
     const [ours, checker] = [
       await signer(api, Alg.ECDSA_SHA256),

@@ -183,7 +183,12 @@ export const cases = {
 
       async [`RSA with ${pad} answers false for a signature of another length or range`](api) {
         const [checker, good] = [await verifier(api, codes.sha256), by("sha256", MESSAGE)];
-        for (const bad of [hex(""), good.subarray(1), Buffer.from([0, ...good]), toBytes(RSA.n)]) {
+        for (const bad of [
+          hex(""),
+          good.subarray(0, -1),
+          Buffer.from([0, ...good]),
+          toBytes(RSA.n),
+        ]) {
           expect(await checker.verify(MESSAGE, bad)).toBe(0);
         }
       },
