@@ -66,6 +66,10 @@ function build(names, check, work) {
     if (done.has(name)) return;
     done.add(name);
     source.imports.forEach(make);
+    write(source);
+    if (source.debugOutput) write({ ...source, output: source.debugOutput, debug: true });
+  };
+  const write = (source) => {
     const cap = convert(source, work);
     if (!check) {
       mkdirSync(dirname(source.output), { recursive: true });

@@ -14,7 +14,8 @@ export const STAMP = "META-INF/sources.sha256";
  * cap.json has `package`, `aid`, the Java Card version as `target`, and the CAP file's path from the
  * project's root as `output`. It may have `applets` (the AID of each class), `version`, `imports`
  * (the names of other packages of ours), `globalPlatform` if it imports org.globalplatform, `int`,
- * and `debug` for a Debug component.
+ * and `debug` for a Debug component. That raises the CAP format from 2.1 to 2.2, so a package meant
+ * for real cards gives `debugOutput`, the path of a second file that has one.
  */
 export function capSources() {
   return ["applet/src", "examples"]
@@ -30,6 +31,7 @@ export function capSources() {
       for (const file of files) hash.update(readFileSync(file, "utf8").replaceAll("\r\n", "\n"));
       const defaults = { applets: {}, version: "1.0", imports: [] };
       const output = join(ROOT, settings.output);
-      return { ...defaults, ...settings, output, files, hash: hash.digest("hex") };
+      const debugOutput = settings.debugOutput && join(ROOT, settings.debugOutput);
+      return { ...defaults, ...settings, output, debugOutput, files, hash: hash.digest("hex") };
     });
 }

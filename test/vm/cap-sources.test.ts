@@ -4,7 +4,9 @@ import { capSources, STAMP } from "../../applet/cap-sources.js";
 
 test.each(capSources())(
   "the CAP of $package was converted from today's sources; if not, run `npm run build:cap`",
-  ({ output, hash }) => {
-    expect(Buffer.from(unzipSync(readFileSync(output))[STAMP]).toString()).toBe(hash);
+  ({ output, debugOutput, hash }) => {
+    for (const path of [output, debugOutput ?? output]) {
+      expect(Buffer.from(unzipSync(readFileSync(path))[STAMP]).toString()).toBe(hash);
+    }
   },
 );

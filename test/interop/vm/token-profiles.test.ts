@@ -3,13 +3,15 @@
 import { join } from "node:path";
 import { loadVectors, runConformance } from "cardlet/host";
 import { ROOT } from "../../support/cli.ts";
+import { testEidTearing } from "../../support/eid-tearing.ts";
 import { javaCard } from "../../support/java.ts";
+
+const profileOf = (name) => join(ROOT, "../shared/data/card-profiles", `${name}.csv`);
 
 test.each(["jcop3-j3h145", "jcop4-j3r180"])(
   "the token's CAP passes every keyset and eID vector on a simulated %s",
   async (name) => {
-    const profile = join(ROOT, "../shared/data/card-profiles", `${name}.csv`);
-    const card = await javaCard(["cardlet"], { profile });
+    const card = await javaCard(["cardlet"], { profile: profileOf(name) });
     const vectors = loadVectors().filter(({ topic }) => /^(keyset|eid)/.test(topic));
     const { passed, results } = await runConformance(card, { vectors, destructive: true });
     expect(results.filter(({ outcome }) => outcome !== "passed")).toEqual([]);
@@ -19,3 +21,7 @@ test.each(["jcop3-j3h145", "jcop4-j3r180"])(
   },
   300_000,
 );
+
+describe("with the power cut on a simulated jcop3-j3h145,", () => {
+  testEidTearing({ profile: profileOf("jcop3-j3h145"), sparse: false });
+});

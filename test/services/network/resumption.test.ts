@@ -88,7 +88,9 @@ const cards = { "the TypeScript token": undefined, "the token's CAP": () => byte
 const cases = Object.keys(steps).flatMap((step) => Object.keys(cards).map((card) => [step, card]));
 
 describe.each(cases)("%s, on %s,", (step, card) => {
-  test.each(Object.keys(faults))("is finished by a rerun when %s", async (fault) => {
+  // Between commands the two tokens do the same, which the vectors show.
+  const tried = Object.keys(faults).filter((fault) => !cards[card] || fault.includes("power"));
+  test.each(tried)("is finished by a rerun when %s", async (fault) => {
     const home = step === "pre-personalize" ? temporaryFolder() : undefined;
     const w = await world({ home, newCard: cards[card] });
     const rows = () => {
