@@ -4,6 +4,7 @@ import { CardletError } from "../platform/errors.ts";
 
 export const CHAINING_BIT = 0x10;
 export const MAX_CHANNEL = 19;
+const FURTHER_PROPRIETARY = 0xc0;
 
 export interface ClassByte {
   readonly proprietary: boolean;
@@ -48,6 +49,11 @@ export function changeClass(
     secureMessaging,
     chained: was.chained,
   });
+}
+
+/** Runtime Environment 4.3: on a card of four channels, these classes name none. */
+export function namesNoChannel(cla: number): boolean {
+  return !isValidClass(cla) || cla >= FURTHER_PROPRIETARY;
 }
 
 /** `FF` is invalid, and `001x xxxx` is reserved. */

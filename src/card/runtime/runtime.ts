@@ -1,5 +1,5 @@
 // Logical channels, applet selection and dispatch: Java Card Runtime Environment 2.2.2, chapter 4.
-import { isValidClass, MAX_CHANNEL, parseClass } from "../../apdu/class-byte.ts";
+import { isValidClass, namesNoChannel, MAX_CHANNEL, parseClass } from "../../apdu/class-byte.ts";
 import { IsoIns, SELECT_BY_NAME } from "../../apdu/command-sets/iso.ts";
 import { type Command, tryParseCommand } from "../../apdu/command.ts";
 import { type Response, status } from "../../apdu/response.ts";
@@ -15,7 +15,6 @@ import type { Application } from "./registry.ts";
 const LOGICAL_CHANNELS = 4;
 
 /** The first proprietary class that GlobalPlatform gives to channels 4 to 19. */
-const FURTHER_PROPRIETARY = 0xc0;
 
 /** P1 of MANAGE CHANNEL. */
 const OPEN = 0x00;
@@ -53,9 +52,8 @@ export class Runtime {
     const command = tryParseCommand(basic?.mend?.(apdu) ?? apdu);
     if (command === undefined) return this.#chains.interrupt(Sw.WrongLength);
     const { cla } = command;
-    // 4.3: on a card of four channels these classes name none, and a Java applet gets to see them.
-    const unchannelled =
-      basic?.chaining === "own" && (!isValidClass(cla) || cla >= FURTHER_PROPRIETARY);
+    // 4.3: a Java applet on the basic channel gets to see such classes.
+    const unchannelled = basic?.chaining === "own" && namesNoChannel(cla);
     if (!unchannelled && !isValidClass(cla)) return this.#chains.interrupt(Sw.ClassNotSupported);
     const channel = unchannelled ? 0 : parseClass(cla).channel;
     const chaining = this.#channels.get(channel)?.chaining ?? "refused";

@@ -1,6 +1,6 @@
 // A card as T=0 shows it: data goes one way in an exchange, and its length is agreed beforehand.
 // ISO/IEC 7816-3 10.3 and 12.2.
-import { parseClass } from "../../apdu/class-byte.ts";
+import { namesNoChannel, parseClass } from "../../apdu/class-byte.ts";
 import { IsoIns } from "../../apdu/command-sets/iso.ts";
 import { type Command, encodeCommand, MAX_SHORT_LE, tryParseCommand } from "../../apdu/command.ts";
 import { encodeResponse, parseResponse, type Response, status } from "../../apdu/response.ts";
@@ -68,7 +68,9 @@ function fetches({ cla, ins, p1, p2, data, le }: Command, held: Held): boolean {
   const { command, response, repeat } = held;
   if (data.length > 0) return false;
   if (ins === IsoIns.GetResponse) {
-    return p1 === 0 && p2 === 0 && parseClass(cla).channel === parseClass(command.cla).channel;
+    const { channel } = parseClass(cla);
+    const onBasic = channel === 0 && namesNoChannel(command.cla);
+    return p1 === 0 && p2 === 0 && (onBasic || channel === parseClass(command.cla).channel);
   }
   const same = cla === command.cla && ins === command.ins && p1 === command.p1 && p2 === command.p2;
   return repeat && same && le === response.data.length;

@@ -21,6 +21,20 @@ test.each(["", "00", "01"])("a command with data and Le '%s' gets 61xx, never da
   expect(seen).toEqual(["80010000015500"]);
 });
 
+test.each([
+  ["E0", "00", "AA9000"],
+  ["E0", "E0", "AA9000"],
+  ["E0", "40", "AA9000"],
+  ["E0", "01", "6985"],
+  ["81", "00", "6985"],
+])(
+  "after a command of class %s, GET RESPONSE of class %s gets %s",
+  async (first, second, answer) => {
+    const { send } = scripted("AA9000");
+    expect(await send(`${first}0100000155`, `${second}C0000001`)).toEqual(["6101", answer]);
+  },
+);
+
 test("too large an Le gets 6Cxx, and the repeated command does not run twice", async () => {
   const { seen, send } = scripted("AABB9000");
   expect(await send("80CA000000", "80CA000002")).toEqual(["6C02", "AABB9000"]);
