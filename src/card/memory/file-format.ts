@@ -1,4 +1,4 @@
-// A card image as JSON text. docs/simulator.md describes the format.
+// A card image as JSON text. docs/card-file.md describes the format.
 import { LifeCycle, RegistryTag } from "../../apdu/command-sets/security-domain.ts";
 import { findTlv, parseTlv, tryParseTlv } from "../../apdu/tlv.ts";
 import { sha256 } from "../../crypto/hash.ts";

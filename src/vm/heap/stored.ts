@@ -1,4 +1,4 @@
-// A snapshot as a card file holds it. docs/simulator.md describes the format.
+// A snapshot as a card file holds it. docs/card-file.md describes the format.
 import { isAid } from "../../apdu/command-sets/iso.ts";
 import { Components } from "../../cap/components.ts";
 import { equal, fromHex, NO_BYTES, toHex } from "../../platform/bytes.ts";

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { createCardFile, openCardFile } from "cardlet/card";
 import { installCap, SecurityDomain, testKeys } from "cardlet/host";
 import { decodeCardFile, encodeCardFile } from "../../../src/card/memory/file-format.ts";
+import { API } from "../../../src/vm/content.ts";
 import { apdu, temporaryFolder } from "../../support/cards.ts";
 import { capOf, PURSE } from "../../support/java.ts";
 
@@ -81,4 +82,14 @@ test.each([
   const error = { code: "damaged-file", message: expect.stringContaining(path) };
   await expect(visit(path, PURSE.payTen)).rejects.toMatchObject(error);
   expect(read(path)).toBe(text);
+});
+
+test("each class of the API keeps the name and the size that card files hold", () => {
+  const stored = JSON.parse(read(new URL("../../fixtures/api-layouts-v2.json", import.meta.url)));
+  const layouts = [...API.types].map(([name, { cells, references }]) => [
+    name,
+    `${cells} ${references}`,
+  ]);
+  expect(Object.keys(stored).length).toBeGreaterThan(50);
+  expect(Object.fromEntries(layouts)).toMatchObject(stored);
 });
