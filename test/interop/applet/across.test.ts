@@ -1,14 +1,13 @@
 // The unchanged host, with a simulated card on one side and the Java Card applet on the other.
-import { randomBytes } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createCard } from "cardlet/card";
-import { EidClient, seal, Token, unseal } from "cardlet/host";
+import { EidClient } from "cardlet/host";
 import { openIssuer, openProvider, UserAgent } from "cardlet/services";
 import { MAIN, ROOT, workplace } from "../../support/cli.ts";
+import { expectCloningAcross } from "../../support/clone-across.ts";
 import { closing } from "../../support/closing.ts";
 import { backUp, CODE, factory, PIN } from "../../support/eid.ts";
-import { collect, world } from "../../support/keysets.ts";
 import { buildApplet, startJCardSim } from "../support/jcardsim.js";
 import { PORTS, startPcscd } from "../support/pcscd.ts";
 
@@ -16,19 +15,7 @@ buildApplet();
 const applet = async () => closing(await startJCardSim());
 
 test("a keyset goes from the simulator to the applet and back, and each opens the others' files", async () => {
-  const { network } = await world();
-  const tokens = [createCard(), await applet(), createCard()].map(
-    (card) => new Token(card, network),
-  );
-  for (const token of tokens) await token.prePersonalize();
-  await tokens[0].personalize();
-  await tokens[0].cloneTo(tokens[1]);
-  await tokens[1].cloneTo(tokens[2]);
-  for (const sealer of tokens) {
-    const plain = randomBytes(1000);
-    const sealed = await collect(seal(sealer, [plain]));
-    for (const opener of tokens) expect(await collect(unseal(opener, [sealed]))).toEqual(plain);
-  }
+  await expectCloningAcross(await applet());
 });
 
 test.each(["applet", "simulator"])(
