@@ -4,6 +4,7 @@ import { CardletError } from "../platform/errors.ts";
 
 export const CHAINING_BIT = 0x10;
 export const MAX_CHANNEL = 19;
+/** The first proprietary class that GlobalPlatform gives to channels 4 to 19. */
 const FURTHER_PROPRIETARY = 0xc0;
 
 export interface ClassByte {

@@ -14,8 +14,6 @@ import type { Application } from "./registry.ts";
 
 const LOGICAL_CHANNELS = 4;
 
-/** The first proprietary class that GlobalPlatform gives to channels 4 to 19. */
-
 /** P1 of MANAGE CHANNEL. */
 const OPEN = 0x00;
 const CLOSE = 0x80;
