@@ -54,8 +54,10 @@ function actor(name: string, lane: number): string {
 function row(exchange: DecodedExchange, lane: number, card: string[]): string {
   const { index, name, at, ms, secure, outcome, command, response } = exchange;
   const notes = [...card, ...exchange.notes, ...size(command)];
+  // The card's report, as far as its innermost frame.
+  const cause = (exchange.faults ?? []).slice(0, 2).map((line) => line.trim());
   const answer = response
-    ? `<b>${escape(response.sw)}</b> ${escape(response.meaning)} ${small(size(response).map((text) => `(${text})`))}`
+    ? `<b>${escape(response.sw)}</b> ${escape(response.meaning)} ${small([...size(response).map((text) => `(${text})`), ...cause])}`
     : escape(unanswered(exchange));
   return `<details id="e${index}" style="--lane:${lane}">
 <summary><span class="index">${index}</span><span class="lanes">
