@@ -47,11 +47,26 @@ export function openCardFile(path: string, options: CodeOptions = {}): CardFile 
     return new StoredCard(image, options, new Storage(real, path, lock));
   } catch (error) {
     lock?.release();
-    if (errorCode(error) !== "ENOENT") throw fileError(`open ${path}`, error);
-    throw new CardletError("file-not-found", `there is no card file ${path}`, {
-      hint: `Check the path, or run: cardlet card new ${shellWord(path)}`,
-    });
+    throw cannotOpen(path, error);
   }
+}
+
+/** A copy in memory. It needs no lock, since the file is only ever replaced whole. */
+export function copyCardFile(path: string, options: CodeOptions): Card {
+  try {
+    // So that a missing file gives ENOENT.
+    realpathSync(path);
+    return new SimulatedCard(decodeCardFile(readText(path, MAX_FILE_SIZE), path), options);
+  } catch (error) {
+    throw cannotOpen(path, error);
+  }
+}
+
+function cannotOpen(path: string, error: unknown): CardletError {
+  if (errorCode(error) !== "ENOENT") return fileError(`open ${path}`, error);
+  return new CardletError("file-not-found", `there is no card file ${path}`, {
+    hint: `Check the path, or run: cardlet card new ${shellWord(path)}`,
+  });
 }
 
 class Storage {
