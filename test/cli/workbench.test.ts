@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import { openCardFile } from "cardlet/card";
 import { inProcess } from "../support/in-process.ts";
 import { capOf } from "../support/java.ts";
 import { example, frame, lineOf, PLACES, WALLET } from "../support/workbench.ts";
@@ -34,7 +35,8 @@ test("an exception is on stderr and in the trace, with its lines", async () => {
   const place = frame("entry", "history[age]");
   expect(stderr).toContain(`threw ArrayIndexOutOfBoundsException\n    at ${place}\n`);
   const shown = await run("trace", "show", trace, "--html", path("a.html"));
-  expect(readFileSync(path("a.html"), "utf8")).toContain(place);
+  const rows = readFileSync(path("a.html"), "utf8").match(/<summary>.*?<\/summary>/gs);
+  expect(rows.at(-1)).toContain(place);
   expect(shown.code).toBe(0);
   expect((await run("trace", "show", trace)).stdout).toMatch(
     /< 6F00 .*\n +! .*threw Array.*\n +! +at Wallet\.entry/,
@@ -92,9 +94,42 @@ test("--stats shows each APDU's cost, also those of a secure channel, and warns"
   expect(value.steps[0].costs.map(({ header }) => header.slice(2, 4))).toEqual(["50", "82", "F2"]);
 });
 
+test("apdu send has --stats too", async () => {
+  const { run, card } = await cardWith();
+  const { stdout } = await run("apdu", "send", card, WALLET.select, WALLET.saveTen, "--stats");
+  expect(stdout).toMatch(/< 9000 .*\n +80040A00: \d+ bytecodes, 4 writes\n$/);
+});
+
+test("coverage is kept when the command fails, and names a package that it did not count", async () => {
+  const { run, card, path, script } = await cardWith();
+  const lost = script("a.apdu", WALLET.select, WALLET.read, "secure", WALLET.read);
+  const flags = ["--coverage", path("coverage"), "--cap"];
+  const failed = await run("apdu", "run", card, lost, ...flags, WALLET.cap);
+  expect(failed).toMatchObject({ code: 1, stderr: expect.stringContaining("error: ") });
+  const read = `DA:${lineOf("(short) 0, cash")},1\n`;
+  expect(readFileSync(path("coverage/lcov.info"), "utf8")).toContain(read);
+  const { stderr } = await run(
+    "apdu",
+    "send",
+    card,
+    WALLET.select,
+    ...flags,
+    capOf("probe.places"),
+  );
+  expect(stderr).toContain("package F077616C6C6574 ran uncounted");
+});
+
+test("another tool's lcov.info is refused before anything is sent", async () => {
+  const { run, card, path, script } = await cardWith();
+  script("lcov.info", "TN:");
+  const result = await run("apdu", "send", card, WALLET.select, ...NAMES, "--coverage", path("."));
+  expect(result).toMatchObject({ code: 1, stdout: "" });
+});
+
 test.each([
   [["pcsc", "--verbose"], /names a reader/],
   [["CARD", "--coverage", "DIR"], /needs the applet's CAP file\nGive it to --cap/],
+  [["CARD", ...NAMES, "--coverage", "DIR", "--sources", "nowhere"], /no folder nowhere/],
   [["CARD", "--sources", "DIR"], /--sources is for --coverage/],
   [
     ["CARD", "--cap", capOf("cardlet.compute"), "--coverage", "DIR"],
@@ -133,7 +168,7 @@ describe("applet tear", () => {
       },
     });
     expect((await run("applet", "tear", card, ...planted)).stderr).toContain(
-      "convert the applet with -debug",
+      "convert package F077616C6C6574 with -debug",
     );
     expect(readFileSync(card, "utf8")).toBe(before);
   });
@@ -148,10 +183,31 @@ describe("applet tear", () => {
     [["--mask", "3"], 2, "has no command"],
     [["--mask", "2:3-1"], 2, "as in 3:1-8"],
     [["--accept", "2=9"], 2, "hex"],
+    [["--level", "03"], 2, "opens no secure channel"],
+    [["--trace", "unwritten.trace"], 2, "records no trace"],
+    [["--cap", capOf("probe.places")], 1, "convert package F077616C6C6574"],
   ])("with %j exits with %i", async (flags, code, note) => {
     const { run, card } = await cardWith();
     const stderr = expect.stringContaining(note);
     expect(await run("applet", "tear", card, ...planted, ...flags)).toMatchObject({ code, stderr });
+  });
+
+  test("takes no lock, so that it works on a card that is in use or read-only", async () => {
+    const { run, card } = await cardWith();
+    const open = openCardFile(card);
+    const { stdout } = await run("applet", "tear", card, ...planted).finally(() => open.close());
+    expect(stdout).toContain("4 cuts, 1 torn");
+  });
+
+  test("says why a check is blind, and refuses stdin for both scripts", async () => {
+    const { run, card, script } = await cardWith();
+    const blind = script("blind.apdu", PLACES.select, WALLET.read);
+    const { stderr } = await run("applet", "tear", card, planted[0], "--check", blind);
+    expect(stderr).toContain("sees. Its line 1 gets 6A82.");
+    expect(await run("applet", "tear", card, "-", "--check", "-")).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("only one of the two"),
+    });
   });
 
   test("groups the outcomes of one non-atomic write", async () => {
@@ -175,7 +231,7 @@ describe("applet tear", () => {
     const refusal = await run("applet", "tear", card, erase, "--check", list);
     expect(refusal).toMatchObject({
       code: 1,
-      stderr: expect.stringMatching(/at line 1\n.*--mask 1\n/),
+      stderr: expect.stringMatching(/at line 1\n.*adding: --mask 1:14-29\n/),
     });
     const { code, stdout, stderr } = await run(
       "applet",
@@ -185,7 +241,7 @@ describe("applet tear", () => {
       "--check",
       list,
       "--mask",
-      "1",
+      "1:14-29",
     );
     expect({ code, stdout }).toEqual({
       code: 0,

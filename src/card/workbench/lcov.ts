@@ -1,6 +1,6 @@
 // Coverage in a folder, as the trace file of lcov's geninfo(1). Each run adds its counts to it.
-import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { accessSync, constants, existsSync } from "node:fs";
+import { basename, isAbsolute, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { CardletError, errorCode, newerFormat } from "../../platform/errors.ts";
 import { fileError, makePrivateFolder, readText, writeDurably } from "../../platform/files.ts";
@@ -12,6 +12,18 @@ const MAX_SIZE = 64 * 1024 * 1024;
 /** In milliseconds, for tests that end together in several processes. */
 const LOCK_WAIT = 10_000;
 
+/** Throws now what `addToFolder` would throw after a long run. */
+export function prepareFolder(folder: string): void {
+  const path = join(folder, "lcov.info");
+  try {
+    makePrivateFolder(folder);
+    accessSync(folder, constants.W_OK);
+    read(path);
+  } catch (error) {
+    throw fileError(`write ${path}`, error);
+  }
+}
+
 /** Gives the sums for these files. The counts of another build of a file are dropped. */
 export async function addToFolder(folder: string, files: readonly Counts[]): Promise<Counts[]> {
   const path = join(folder, "lcov.info");
@@ -19,14 +31,14 @@ export async function addToFolder(folder: string, files: readonly Counts[]): Pro
   try {
     makePrivateFolder(folder);
     lock = await waitForLock(path);
-    const earlier = existsSync(path) ? parse(readText(path, MAX_SIZE), path) : [];
+    const earlier = read(path);
     const sums = files.map((file) =>
       sum(
         file,
-        earlier.find((old) => old.path === file.path && old.build === file.build),
+        earlier.find((old) => isSameFile(old, file) && old.build === file.build),
       ),
     );
-    const others = earlier.filter((old) => files.every((file) => file.path !== old.path));
+    const others = earlier.filter((old) => files.every((file) => !isSameFile(old, file)));
     const text = [...others, ...sums].map(record).join("");
     writeDurably(path, text, { replace: true, draft: lock.draft });
     return sums;
@@ -35,6 +47,17 @@ export async function addToFolder(folder: string, files: readonly Counts[]): Pro
   } finally {
     lock?.release();
   }
+}
+
+function read(path: string): Counts[] {
+  return existsSync(path) ? parse(readText(path, MAX_SIZE), path) : [];
+}
+
+/** Also if its source has moved, or was not found before: genhtml stops at a path that is gone. */
+function isSameFile(old: Counts, file: Counts): boolean {
+  if (old.build === file.build) return basename(old.path) === basename(file.path);
+  const wasLost = !isAbsolute(old.path) && file.path.endsWith(join("/", old.path));
+  return wasLost || old.path === file.path;
 }
 
 async function waitForLock(path: string): Promise<Lock> {
@@ -51,7 +74,8 @@ async function waitForLock(path: string): Promise<Lock> {
 function sum(file: Counts, earlier: Counts | undefined): Counts {
   const add = (kind: "lines" | "methods" | "branches"): Map<string, number> =>
     new Map([...file[kind]].map(([key, count]) => [key, count + (earlier?.[kind].get(key) ?? 0)]));
-  return { ...file, lines: add("lines"), methods: add("methods"), branches: add("branches") };
+  const path = isAbsolute(file.path) ? file.path : (earlier?.path ?? file.path);
+  return { ...file, path, lines: add("lines"), methods: add("methods"), branches: add("branches") };
 }
 
 function record({ path, build, lines, methods, branches }: Counts): string {

@@ -1,6 +1,6 @@
 // Tear testing: the power is cut at every write of a run, and a check looks at what each cut left.
 import { setImmediate } from "node:timers/promises";
-import { isDeepStrictEqual } from "node:util";
+import { inspect, isDeepStrictEqual } from "node:util";
 import type { ResettableCard } from "../../apdu/transport.ts";
 import { systemRandom } from "../../crypto/random.ts";
 import { toHex } from "../../platform/bytes.ts";
@@ -9,6 +9,10 @@ import { type Card, SimulatedCard } from "../card.ts";
 
 /** A card in memory never waits for anything, so without pauses Ctrl-C would not be heard. */
 const CUTS_AT_ONCE = 64;
+/** Enough answers of an unsteady check to tell which of its bytes are random. */
+const UNSTEADY_LOOKS = 8;
+/** For an answer as a text that is its alone. JSON would make all maps and sets look alike. */
+const WHOLE = { depth: null, maxArrayLength: null, maxStringLength: null, sorted: true };
 
 export interface TearTest<Answer> {
   /** Sends the commands to tear. It runs once for each cut, and must send the same ones each time. */
@@ -55,6 +59,8 @@ export async function tear<Answer>(
   test: TearTest<Answer>,
 ): Promise<TearReport<Answer>> {
   if (!(card instanceof SimulatedCard)) throw badOption("only a simulated card can be torn");
+  if (typeof test.run !== "function" || typeof test.check !== "function")
+    throw badOption("a tear test needs the functions run and check");
   // Every run draws the same random bytes, and so does the same writes.
   const origin = card.forkSeeded(systemRandom(32));
   await origin.start();
@@ -66,9 +72,7 @@ export async function tear<Answer>(
     for (let write = 1; write <= count; write++) {
       const { found, place } = await cutAt(origin, earlier + write, test);
       if (!isDeepStrictEqual(found, stretch.before) && !isDeepStrictEqual(found, stretch.after)) {
-        const key = JSON.stringify(found, (_, value: unknown) =>
-          typeof value === "bigint" ? `${value}` : value,
-        );
+        const key = inspect(found, WHOLE);
         const outcome = outcomes.get(key) ?? { ...stretch, found, writes: [], places: [] };
         outcomes.set(key, outcome);
         outcome.writes.push(write);
@@ -105,14 +109,19 @@ async function survey<Answer>(
       return response;
     },
   });
-  return stretches;
+  if (commands > 0) return stretches;
+  throw badOption(
+    "the run sent no command to its card",
+    "Use the card that run is given, and await each command.",
+  );
 }
 
 /** A check that shows random bytes would find every cut torn. */
 async function steadyAnswer<Answer>(card: SimulatedCard, test: TearTest<Answer>): Promise<Answer> {
   const look = (): Promise<Answer> => test.check(card.forkSeeded(systemRandom(32), true));
-  const answers = [await look(), await look()] as const;
-  if (isDeepStrictEqual(...answers)) return answers[0];
+  const answers = [await look(), await look()];
+  if (isDeepStrictEqual(answers[0], answers[1])) return answers[0] as Answer;
+  while (answers.length < UNSTEADY_LOOKS) answers.push(await look());
   throw new CardletError(
     "unsteady-check",
     "the check answers differently each time on the same card",
@@ -132,17 +141,20 @@ async function cutAt<Answer>(
   const cut = card.watchCut(write);
   // A run that tries again must not bring the power back.
   const reset = (): Uint8Array => (cut.place === undefined ? card.reset() : card.atr);
-  await test
-    .run({ atr: card.atr, reset, transmit: (apdu) => card.transmit(apdu) })
-    .catch((error: unknown) => {
-      if (cut.place === undefined) throw error;
-    });
+  try {
+    await test.run({ atr: card.atr, reset, transmit: (apdu) => card.transmit(apdu) });
+  } catch (error) {
+    if (cut.place === undefined) throw error;
+  }
   if (cut.place === undefined) {
     throw new CardletError("unsteady-run", `the run did not reach its write ${write} again`, {
       hint: "It must send the same commands each time.",
     });
   }
   card.reset();
-  const found = await test.check(card).catch((error: unknown) => ({ error: errorMessage(error) }));
-  return { found, place: cut.place };
+  try {
+    return { found: await test.check(card), place: cut.place };
+  } catch (error) {
+    return { found: { error: errorMessage(error) }, place: cut.place };
+  }
 }

@@ -1,6 +1,7 @@
 // What a developer attaches to simulated cards: Java names for faults, coverage, and costs.
+import { existsSync } from "node:fs";
 import type { CapSource } from "../../cap/archive.ts";
-import { equal } from "../../platform/bytes.ts";
+import { equal, toHex } from "../../platform/bytes.ts";
 import { badOption, CardletError } from "../../platform/errors.ts";
 import type { Instruments, LoadedCode, Meter } from "../../vm/instruments.ts";
 import { type CommandCost, newCost, warnings } from "./costs.ts";
@@ -33,7 +34,8 @@ export function createWorkbench(options: WorkbenchOptions = {}): Workbench {
 
 /** The side that a card sees. */
 export class Bench implements Workbench, Instruments, Meter {
-  readonly costs: CommandCost[] = [];
+  /** The AIDs of the packages that ran with no CAP file given. */
+  readonly uncounted = new Set<string>();
   readonly verbose: boolean;
   readonly meter: Meter | undefined;
   bytecodes = 0;
@@ -41,26 +43,35 @@ export class Bench implements Workbench, Instruments, Meter {
   readonly #sources: string | undefined;
   readonly #counts = new WeakMap<LoadedCode, Float64Array>();
   readonly #lateAllocations = new Map<string, number>();
-  /** Why a package ran uncounted although its CAP file was given. */
-  #strange: string | undefined;
+  readonly #costs: CommandCost[] = [];
+  /** For each CAP file, whether its own build has run, or only another one of its package. */
+  readonly #ran = new Map<Subject, "own" | "other">();
   #cost = newCost(new Uint8Array());
 
   constructor({ caps = [], verbose = false, count = false, sources }: WorkbenchOptions) {
     if (!Array.isArray(caps)) throw badOption("caps must be a list of CAP files");
+    if (sources !== undefined && !existsSync(sources))
+      throw badOption(`there is no folder ${sources}`, "Name the folder of the Java sources.");
     const subjects = (caps as CapSource[]).map((cap) => new Subject(cap));
     this.#subjects = subjects.filter(
-      ({ code }, at) => subjects.findIndex((other) => equal(other.code, code)) === at,
+      ({ aid, code }, at) =>
+        subjects.findIndex((other) => equal(other.aid, aid) && equal(other.code, code)) === at,
     );
     this.#sources = sources;
     this.verbose = verbose;
     this.meter = count ? this : undefined;
   }
 
+  get costs(): readonly CommandCost[] {
+    this.#ensureCounting();
+    return this.#costs;
+  }
+
   /** Runs one command. `memory` is its card's. */
   measure<T>(command: Uint8Array, memory: { readonly writes: number }, run: () => T): T {
     if (this.meter === undefined) return run();
     const [cost, { writes }] = [newCost(command), memory];
-    this.costs.push((this.#cost = cost));
+    this.#costs.push((this.#cost = cost));
     this.bytecodes = 0;
     const result = run();
     Object.assign(cost, { bytecodes: this.bytecodes, writes: memory.writes - writes });
@@ -68,7 +79,6 @@ export class Bench implements Workbench, Instruments, Meter {
   }
 
   warnings(): string[] {
-    this.#ensureCounting();
     return warnings(this.costs, this.#lateAllocations);
   }
 
@@ -78,11 +88,11 @@ export class Bench implements Workbench, Instruments, Meter {
       import("./coverage.ts"),
       import("./lcov.ts"),
     ]);
+    // Zeros from a wrong file must not replace the sums of the right one.
+    const wrong = this.#subjects.find((subject) => this.#ran.get(subject) === "other");
+    if (wrong !== undefined) throw new CardletError("other-build", otherBuild(wrong));
     const files = this.#subjects.flatMap((subject) => countsOf(subject, this.#sources));
     if (folder === undefined) return files.map(summarize);
-    // Zeros from a wrong file must not replace the sums of the right one.
-    const idle = this.#subjects.every(({ counts }) => counts.every((count) => count === 0));
-    if (idle && this.#strange !== undefined) throw new CardletError("other-build", this.#strange);
     for (const { counts } of this.#subjects) counts.fill(0);
     return (await addToFolder(folder, files)).map(summarize);
   }
@@ -108,18 +118,20 @@ export class Bench implements Workbench, Instruments, Meter {
   }
 
   whyNameless(code: LoadedCode): string | undefined {
-    const given = this.#subjectOf(code) ?? this.#subjects.find(({ aid }) => equal(aid, code.aid));
+    const given = this.#givenFor(code);
     if (given === undefined) return undefined;
     return given.is(code)
       ? `${given.name} has no Debug component for that. ${HOW_TO_DEBUG}`
-      : `${given.name} is another build than the one on the card. Install it with: cardlet gp install --force`;
+      : otherBuild(given);
   }
 
   countsOf(code: LoadedCode): Float64Array {
     let counts = this.#counts.get(code);
     if (counts === undefined) {
-      const subject = this.#subjectOf(code);
-      if (subject === undefined) this.#strange ??= this.whyNameless(code);
+      const [subject, given] = [this.#subjectOf(code), this.#givenFor(code)];
+      if (given === undefined) this.uncounted.add(toHex(code.aid));
+      else if (subject !== undefined) this.#ran.set(subject, "own");
+      else if (!this.#ran.has(given)) this.#ran.set(given, "other");
       counts = subject?.counts ?? new Float64Array(code.components.read("method").content.length);
       this.#counts.set(code, counts);
     }
@@ -146,8 +158,17 @@ export class Bench implements Workbench, Instruments, Meter {
     return this.#subjects.find((subject) => subject.is(code));
   }
 
+  /** The CAP file of that package, if need be of another build. */
+  #givenFor(code: LoadedCode): Subject | undefined {
+    return this.#subjectOf(code) ?? this.#subjects.find(({ aid }) => equal(aid, code.aid));
+  }
+
   #ensureCounting(): void {
     if (this.meter === undefined)
       throw badOption("this workbench counts nothing", "Make it with count: true.");
   }
+}
+
+function otherBuild({ name }: Subject): string {
+  return `${name} is another build than the one on the card. Install it with: cardlet gp install --force`;
 }

@@ -8,7 +8,7 @@ import {
   withWorkbench,
   type WorkbenchFlags,
 } from "../arguments/workbench-options.ts";
-import { exchangeLines, showExchange } from "./exchanges.ts";
+import { exchangeLines, newCosts, showExchange } from "./exchanges.ts";
 import type { Invocation } from "../invocation.ts";
 import { usageError } from "../terminal/output.ts";
 import type { ScriptFlags } from "./script.ts";
@@ -16,6 +16,8 @@ import type { ScriptFlags } from "./script.ts";
 interface SendFlags extends WorkbenchFlags {
   raw?: true;
 }
+
+const STATS_OPTION = ["--stats", "show what each APDU costs a simulated card"] as const;
 
 const SCRIPT_EXAMPLE = `
 A script:
@@ -30,7 +32,8 @@ export function register(group: Command, cli: Invocation): void {
     .description("send APDUs in one session; exit code 1 if the card refuses any")
     .argument("<card>")
     .argument("<hex...>", "one command APDU in each argument")
-    .option("--raw", "do not follow 61xx and 6Cxx");
+    .option("--raw", "do not follow 61xx and 6Cxx")
+    .option(...STATS_OPTION);
   addWorkbenchOptions(send)
     .addHelpText("after", "\nExample:\n  cardlet apdu send a.card 00A4040000 '80 CA 9F 7F 00'")
     .action((name: string, hex: string[], flags: SendFlags) =>
@@ -45,7 +48,7 @@ export function register(group: Command, cli: Invocation): void {
     .option("--follow", "follow 61xx and 6Cxx")
     .option("--keep-going", "go on after an unexpected response")
     .option("--secure", "send the commands in a secure channel")
-    .option("--stats", "show what each APDU costs a simulated card");
+    .option(...STATS_OPTION);
   addChannelOptions(addWorkbenchOptions(run))
     .addHelpText("after", SCRIPT_EXAMPLE)
     .action(async (name: string, script: string, flags: ScriptFlags) => {
@@ -83,14 +86,16 @@ function sendAll(
   apdus: Uint8Array[],
   flags: SendFlags,
 ): Promise<void> {
-  return withWorkbench(cli, name, flags, async (card) => {
+  return withWorkbench(cli, name, flags, async (card, workbench) => {
+    const takeCosts = newCosts(flags.stats && workbench);
     const transport = flags.raw ? card : followResponses(card);
     const exchanges = [];
     for (const apdu of apdus) {
       const response = await transport.transmit(apdu);
       const shown = showExchange(apdu, response);
-      exchanges.push(shown);
-      cli.output.lines(exchangeLines(shown));
+      const costs = takeCosts();
+      exchanges.push({ ...shown, costs });
+      cli.output.lines(exchangeLines(shown, costs));
       if (!/^(9000|6[123]|91)/.test(shown.sw)) cli.output.exitCode = 1;
     }
     cli.output.result(exchanges);

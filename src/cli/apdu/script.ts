@@ -14,7 +14,7 @@ import { type ChannelFlags, channelOptions } from "../arguments/channel-options.
 import { withWorkbench, type WorkbenchFlags } from "../arguments/workbench-options.ts";
 import type { Invocation } from "../invocation.ts";
 import { usageError, type Writer } from "../terminal/output.ts";
-import { exchangeLines, showExchange } from "./exchanges.ts";
+import { exchangeLines, newCosts, showExchange } from "./exchanges.ts";
 
 /** A card file never waits for anything, so without pauses Ctrl-C would not be heard. */
 const STEPS_AT_ONCE = 256;
@@ -27,7 +27,18 @@ export interface ScriptFlags extends ChannelFlags, WorkbenchFlags {
 
 export function readScript(path: string, secure?: boolean): Script {
   const text = readText(path === "-" ? "/dev/stdin" : path, MAX_SCRIPT_SIZE);
-  return parseScript(text, path === "-" ? "stdin" : path, secure);
+  return parseScript(text, scriptName(path), secure);
+}
+
+export function scriptName(path: string): string {
+  return path === "-" ? "stdin" : path;
+}
+
+/** `flags` must hold only those of the channel. */
+export function refuseChannelFlags(name: string, flags: ChannelFlags, hint: string): void {
+  const { countEmptyCommands, ...given } = flags;
+  if (countEmptyCommands === false || Object.keys(given).length > 0)
+    throw usageError(`${name} opens no secure channel, so its options would be ignored`, hint);
 }
 
 export function mismatch(
@@ -62,24 +73,16 @@ export async function runScriptFile(
   }: ScriptFlags,
 ): Promise<void> {
   const { output } = cli;
-  const name = path === "-" ? "stdin" : path;
+  const name = scriptName(path);
   const script = readScript(path, secure);
-  const { usesChannel } = script;
-  const { countEmptyCommands, ...given } = channelFlags;
-  if (!usesChannel && (countEmptyCommands === false || Object.keys(given).length > 0)) {
-    throw usageError(
-      `${name} opens no secure channel, so its options would be ignored`,
-      "Add --secure.",
-    );
-  }
-  const channel = usesChannel ? channelOptions(channelFlags, output) : undefined;
+  if (!script.usesChannel) refuseChannelFlags(name, channelFlags, "Add --secure.");
+  const channel = script.usesChannel ? channelOptions(channelFlags, output) : undefined;
 
   const results: object[] = [];
   const totals = { sent: 0, passed: 0, failed: 0 };
   const flags = { cap, coverage, sources, verbose, stats };
-  const { costLine } = stats ? await import("../applet/workbench.ts") : {};
-  let counted = 0;
   await withWorkbench(cli, card, flags, async (transport, workbench) => {
+    const takeCosts = newCosts(stats && workbench);
     for await (const event of runScript(transport, script, { channel, follow: follow ?? false })) {
       const { line } = event;
       if ("atr" in event) {
@@ -89,12 +92,10 @@ export async function runScriptFile(
       }
       const { expected, matched } = event;
       const shown = showExchange(event.command, event.response);
-      // A secure channel or --follow sends several APDUs for one line.
-      const costs = stats && workbench?.costs.slice(counted);
-      counted += costs?.length ?? 0;
+      const costs = takeCosts();
       if (output.json)
         results.push({ line, ...shown, expected: expected?.text, ok: matched, costs });
-      output.lines([...exchangeLines(shown), ...(costLine ? (costs ?? []).map(costLine) : [])]);
+      output.lines(exchangeLines(shown, costs));
       if (expected) totals[matched ? "passed" : "failed"]++;
       if (!matched) {
         output.report(mismatch(name, event));

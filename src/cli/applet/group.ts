@@ -2,7 +2,8 @@ import type { Command } from "commander";
 import { collect, parseCount } from "../arguments/options.ts";
 import { PROFILE_OPTION } from "../arguments/profile.ts";
 import { parseAid } from "../gp/domain.ts";
-import type { Invocation } from "../invocation.ts";
+import type { GlobalOptions, Invocation } from "../invocation.ts";
+import { usageError } from "../terminal/output.ts";
 import { check, type CheckFlags } from "./check.ts";
 import { addChannelOptions } from "../arguments/channel-options.ts";
 import { addCapOption } from "../arguments/workbench-options.ts";
@@ -10,6 +11,13 @@ import { parseAccepted, parseMask } from "./tear-options.ts";
 import { tearCard, type TearFlags } from "./tear.ts";
 
 export function register(group: Command, cli: Invocation): void {
+  group.hook("preAction", (_, command) => {
+    if (command.optsWithGlobals<GlobalOptions>().trace === undefined) return;
+    throw usageError(
+      `applet ${command.name()} works on cards that it throws away, and records no trace`,
+      "Give --trace to apdu run or gp install.",
+    );
+  });
   group
     .command("check")
     .description("tell what a CAP file is and needs, and whether it installs")

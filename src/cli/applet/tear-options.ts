@@ -44,3 +44,15 @@ export function masked(hex: string, masks: readonly Mask[]): string {
     masks.some(({ from, to }) => byte >= from && byte <= to);
   return data.replace(/../g, (byte, at: number) => (hidden(at / 2 + 1) ? ".." : byte)) + sw;
 }
+
+/** The narrowest masks that make these answers alike, so that the rest stays in the test. */
+export function masksFor(line: string, hexes: readonly string[]): string[] {
+  const [first = ""] = hexes;
+  if (hexes.some(({ length }) => length !== first.length)) return [line];
+  const marks = first.replace(/../g, (byte, at: number) =>
+    hexes.every((hex) => hex.startsWith(byte, at)) ? "=" : "x",
+  );
+  return [...marks.matchAll(/x+/g)].map(
+    ({ index, 0: { length } }) => `${line}:${index + 1}${length > 1 ? `-${index + length}` : ""}`,
+  );
+}

@@ -2,11 +2,9 @@
 import { isAbsolute, relative } from "node:path";
 import type { ResettableCard } from "../../apdu/transport.ts";
 import type { CodeOptions } from "../../card/card.ts";
-import type { CommandCost } from "../../card/workbench/costs.ts";
 import type { FileCoverage } from "../../card/workbench/coverage.ts";
+import { prepareFolder } from "../../card/workbench/lcov.ts";
 import { Bench, type Workbench } from "../../card/workbench/workbench.ts";
-import { makePrivateFolder } from "../../platform/files.ts";
-import { count } from "../../platform/text.ts";
 import { readerSelector } from "../arguments/reader-name.ts";
 import type { Invocation } from "../invocation.ts";
 import { table, usageError } from "../terminal/output.ts";
@@ -40,32 +38,26 @@ export async function atWorkbench<T>(
   const workbench = new Bench({ caps, sources, verbose, count: (coverage ?? stats) !== undefined });
   if (coverage !== undefined) {
     workbench.ensureCoverage();
-    makePrivateFolder(coverage);
+    prepareFolder(coverage);
   }
-  const result = await cli.withCard(name, (card) => use(card, workbench), {
-    ...simulated,
-    workbench,
-  });
-  if (stats) cli.output.note(...workbench.warnings().map((warning) => `warning: ${warning}`));
-  if (coverage !== undefined) cli.output.note(...coverageLines(await workbench.coverage(coverage)));
-  return result;
-}
-
-export function costLine(cost: CommandCost): string {
-  const { header, bytecodes, writes, transactionBytes, allocations, allocatedBytes } = cost;
-  const calls = Object.entries(cost.cryptographicCalls).map(
-    ([method, times]) => `${times} ${method}`,
-  );
-  const parts = [
-    count(bytecodes, "bytecode"),
-    count(writes, "write"),
-    ...(transactionBytes > 0 ? [`a transaction of ${transactionBytes} bytes`] : []),
-    ...(allocations > 0
-      ? [`${count(allocations, "allocation")} of ${count(allocatedBytes, "byte")}`]
-      : []),
-    ...calls,
-  ];
-  return `  ${header}: ${parts.join(", ")}`;
+  const { output } = cli;
+  const report = async (): Promise<void> => {
+    if (stats) output.note(...workbench.warnings().map((warning) => `warning: ${warning}`));
+    if (coverage === undefined) return;
+    output.note(
+      ...coverageLines(await workbench.coverage(coverage)),
+      ...[...workbench.uncounted].map(
+        (aid) => `note: package ${aid} ran uncounted, since no --cap gives its CAP file.`,
+      ),
+    );
+  };
+  try {
+    return await cli.withCard(name, (card) => use(card, workbench), { ...simulated, workbench });
+  } finally {
+    // What ran before a failure counts too. An error here is told beside the command's own result.
+    if (workbench.meter !== undefined && workbench.costs.length > 0)
+      await report().catch((error: unknown) => output.report(error));
+  }
 }
 
 function coverageLines(files: readonly FileCoverage[]): string[] {

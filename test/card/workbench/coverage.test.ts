@@ -75,6 +75,18 @@ describe("a file of version 1", () => {
     }
   });
 
+  test("has one record of a source that is found later, also of another build", async () => {
+    for (const text of [sample, sample.replace(/_1_\w/, "_1_x")]) {
+      const [folder, sources] = [temporaryFolder(), temporaryFolder()];
+      const source = join(sources, "wallet/Wallet.java");
+      cpSync(example("Wallet.java"), source);
+      writeFileSync(join(folder, "lcov.info"), text);
+      const [{ missedLines }] = await (await ran([WALLET.overdraw], { sources })).coverage(folder);
+      expect(lcovIn(folder).match(/^SF:.*/gm)).toEqual([`SF:${source}`]);
+      expect(missedLines.length === 0).toBe(text === sample);
+    }
+  });
+
   test("loses the counts of another build", async () => {
     const [{ missedLines }] = await addTo(sample.replace(/_1_\w/, "_1_x"));
     expect(missedLines).toContain(lineOf("cash -= amount"));
@@ -106,15 +118,16 @@ test("coverage that could say nothing is refused", async () => {
       .coverage()
       .catch(({ code }) => code);
   expect(await refusal({ caps: [WALLET.cap] })).toBe("bad-option");
+  expect(() => createWorkbench().costs).toThrow("counts nothing");
   expect(await refusal({ count: true })).toBe("bad-option");
   expect(await refusal({ caps: [assembledCap("sconst_0; sreturn")], count: true })).toBe(
     "no-debug",
   );
 });
 
-test("a CAP file of another build than the card's adds nothing, and says so", async () => {
-  const workbench = createWorkbench({ caps: [WALLET.cap], count: true });
-  const card = await javaCard([], { workbench });
+test("a CAP file of another build than the card's adds nothing, and says so, also beside a right one", async () => {
+  const workbench = createWorkbench({ caps: [WALLET.cap, capOf("probe.places")], count: true });
+  const card = await javaCard(["probe.places"], { workbench });
   await installCap(card, assembledCap("sconst_0; sreturn", { aid: "F077616C6C6574" }));
   await expect(workbench.coverage(temporaryFolder())).rejects.toMatchObject({
     code: "other-build",

@@ -73,6 +73,11 @@ describe("a non-atomic fill", () => {
     expect(torn).toMatchObject([{ found: "07009000", writes: [1, 2, 3, 4, 5, 6, 7] }]);
   });
 
+  test("keeps outcomes apart that JSON would not", async () => {
+    const check = async (card) => new Map([["name", await read(card)]]);
+    expect((await tear(await named("probe.places"), { run, check })).torn).toHaveLength(7);
+  });
+
   test("that makes the check fail is torn", async () => {
     const check = async (card) => {
       if ((await read(card)).startsWith("0700")) throw new Error("no name");
@@ -130,6 +135,14 @@ describe("a TypeScript applet", () => {
     const run = (fork) => sending(SELECT, commands.shift())(fork);
     await expect(tear(card(), { run, check })).rejects.toMatchObject({ code: "unsteady-run" });
   });
+});
+
+test("a test that could find nothing is refused", async () => {
+  const [card, read] = [await named("wallet"), sending(WALLET.select, WALLET.read)];
+  await expect(tear(card, { run: read })).rejects.toThrow("needs the functions run and check");
+  await expect(tear(card, { run: () => read(card), check: read })).rejects.toThrow(
+    "sent no command",
+  );
 });
 
 test("only a simulated card can be torn", async () => {
