@@ -95,7 +95,7 @@ export interface CardPort {
   readonly instruments: Instruments | undefined;
   readonly domain: DomainPort;
   readonly memory: CardMemory;
-  readonly ram: { readonly free: number; take(bytes: number): void };
+  readonly ram: { readonly size: number; readonly free: number; take(bytes: number): void };
   readonly random: Random;
   readonly protocol: "t0" | "t1";
   /** The open logical channels, each with its active applet if it has one. */

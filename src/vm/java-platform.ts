@@ -35,7 +35,7 @@ export class JavaPlatform {
     stored: StoredJava,
     codeOf: (aid: Uint8Array) => Uint8Array,
   ): JavaPlatform {
-    const snapshot = decodeSnapshot(stored, API, codeOf, card.ram.free);
+    const snapshot = decodeSnapshot(stored, API, codeOf, card.ram.size);
     return new JavaPlatform(card, new Program(API, snapshot.packages, card), snapshot);
   }
 

@@ -10,11 +10,12 @@ interface Allocation {
 
 /** A Java applet keeps its room from `take`. A TypeScript one gets new arrays after each reset. */
 export class Ram {
+  readonly size: number;
   free: number;
   #allocations: Allocation[] = [];
 
   constructor(size: number) {
-    this.free = size;
+    this.size = this.free = size;
   }
 
   take(bytes: number): void {

@@ -1,12 +1,14 @@
 // The Java heap in a card file.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { fromHex } from "cardlet/apdu";
 import { createCardFile, openCardFile } from "cardlet/card";
 import { installCap, SecurityDomain, testKeys } from "cardlet/host";
 import { decodeCardFile, encodeCardFile } from "../../../src/card/memory/file-format.ts";
 import { API } from "../../../src/vm/content.ts";
+import { ASSEMBLED_AID, assembledCap } from "../../support/assembler.ts";
 import { apdu, temporaryFolder } from "../../support/cards.ts";
-import { capOf, PURSE } from "../../support/java.ts";
+import { capOf, PURSE, selectCommand } from "../../support/java.ts";
 
 const read = (path) => readFileSync(path, "utf8");
 const V2 = read(new URL("../../fixtures/card-v2.card", import.meta.url));
@@ -18,8 +20,8 @@ function fileWith(content) {
   return path;
 }
 
-async function opened(path, work) {
-  const card = openCardFile(path);
+async function opened(path, work, options) {
+  const card = openCardFile(path, options);
   try {
     return await work(card);
   } finally {
@@ -92,4 +94,22 @@ test("each class of the API keeps the name and the size that card files hold", (
   ]);
   expect(Object.keys(stored).length).toBeGreaterThan(50);
   expect(Object.fromEntries(layouts)).toMatchObject(stored);
+});
+
+test("a file opens although its default applet takes RAM that the heap already has", async () => {
+  const aid = fromHex("F000000001");
+  const create = ({ transient }) => (transient(5000, "reset"), { process: () => undefined });
+  const applets = [{ aid, packageAid: fromHex("F000000002"), create }];
+  const path = join(temporaryFolder(), "a.card");
+  createCardFile(path, { empty: true, applets });
+  const code = "sspush 5000; sconst_1; invokestatic makeTransientByteArray; arraylength; sreturn";
+  const fill = async (card) => {
+    await installCap(card, assembledCap(code));
+    expect(await apdu(card, selectCommand(ASSEMBLED_AID))).toBe("13889000");
+    const domain = await SecurityDomain.open(card, { keys: testKeys() });
+    const [instance, privileges] = [fromHex("F000000003"), fromHex("04")];
+    await domain.install({ package: applets[0].packageAid, applet: aid, instance, privileges });
+  };
+  await opened(path, fill, { applets });
+  expect(await opened(path, (card) => apdu(card, "00A4040000"), { applets })).toMatch(/9000$/);
 });
