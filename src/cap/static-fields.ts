@@ -5,6 +5,8 @@ import type { Components } from "./components.ts";
 /** In the order of their codes, from 2. */
 const ELEMENTS = ["boolean", "byte", "short", "int"] as const;
 const WIDTHS = { boolean: 1, byte: 1, short: 2, int: 4 };
+/** An array's length is a short. */
+export const MAX_ARRAY_LENGTH = 0x7fff;
 
 export interface StaticArray {
   readonly element: (typeof ELEMENTS)[number];
@@ -28,8 +30,12 @@ export function readStaticFields(components: Components): StaticFields {
     const element = ELEMENTS[fields.u1() - 2];
     const size = fields.u2();
     if (element === undefined || size % WIDTHS[element] !== 0) throw damaged();
+    const length = size / WIDTHS[element];
+    if (length > MAX_ARRAY_LENGTH) {
+      throw components.error(`a static array has more than ${MAX_ARRAY_LENGTH} elements`);
+    }
     const next = (): number => fields.bytes(WIDTHS[element]).reduce((n, byte) => (n << 8) | byte);
-    return { element, values: fields.list(size / WIDTHS[element], next) };
+    return { element, values: fields.list(length, next) };
   });
   const primitives = concat(new Uint8Array(fields.u2()), fields.bytes(fields.u2()));
   if (arrays.length > referenceCount || 2 * referenceCount + primitives.length !== imageSize) {

@@ -73,3 +73,8 @@ export function badBytecode(cause: string): CardletError {
     hint: "Convert the applet again, against the export files of the packages that are on the card.",
   });
 }
+
+/** A fault of the code itself, which no handler catches. */
+export function isBadCode(error: unknown): error is CardletError {
+  return error instanceof CardletError && ["bad-bytecode", "lacking-method"].includes(error.code);
+}

@@ -6,6 +6,7 @@ import { NO_BYTES } from "../platform/bytes.ts";
 import { activate, activeApplets } from "./activation.ts";
 import { AppletMethod } from "./api/framework/applet.ts";
 import type { Selection } from "./card-port.ts";
+import { isBadCode } from "./exceptions.ts";
 import { Exchange, MAX_EXTENDED } from "./exchange.ts";
 import type { HeapObject } from "./heap/object.ts";
 import type { Method, Result } from "./link/types.ts";
@@ -67,10 +68,15 @@ export class JavaApplet {
     const { program, card } = this.#vm;
     const method = this.#object.type.findInterfaceMethod(program.type("AppletEvent"), 0);
     if (method === undefined) return;
-    const failure = activate(this.#vm, this.#activity(onChannel(channel)), () =>
-      this.#call(method, "void"),
-    );
-    if (failure !== undefined) card.report(failure.explain());
+    try {
+      const failure = activate(this.#vm, this.#activity(onChannel(channel)), () =>
+        this.#call(method, "void"),
+      );
+      if (failure !== undefined) card.report(failure.explain());
+    } catch (error) {
+      if (!isBadCode(error)) throw error;
+      card.report(error);
+    }
     this.#vm.heap.clear(this.#object.owner.context);
   }
 

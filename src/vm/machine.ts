@@ -1,6 +1,5 @@
 // The state of one card's virtual machine. Translated code reads its first fields directly.
 import { toHex } from "../platform/bytes.ts";
-import { CardletError } from "../platform/errors.ts";
 import {
   AppletFault,
   CALLERS,
@@ -12,7 +11,7 @@ import {
   type Trail,
 } from "./call-stack.ts";
 import type { CardPort, SecureChannelPort } from "./card-port.ts";
-import { NEGATIVE_SIZE, Raised, THROWN } from "./exceptions.ts";
+import { isBadCode, NEGATIVE_SIZE, Raised, THROWN } from "./exceptions.ts";
 import { BUFFER_SIZE, type Exchange } from "./exchange.ts";
 import { Heap } from "./heap/heap.ts";
 import {
@@ -36,8 +35,6 @@ import {
 
 /** The work of one call into an applet, in bytes of bytecode. A real card would need many minutes. */
 export const MAX_WORK = 500_000_000;
-/** Faults of the code itself, which no handler catches. */
-const BAD_CODE = ["bad-bytecode", "lacking-method"];
 
 /** The code on a card. */
 export interface CardCode {
@@ -244,8 +241,7 @@ export class Machine {
       object.data[0] = error.reason;
       return this.raise(object, error.message);
     }
-    if (error instanceof AppletFault || !(error instanceof CardletError)) return error;
-    if (!BAD_CODE.includes(error.code)) return error;
+    if (error instanceof AppletFault || !isBadCode(error)) return error;
     return new AppletFault(error.code, error.message, { ...this.stackTrace(), hint: error.hint });
   }
 

@@ -1,6 +1,6 @@
 // CAP files from bytecode that is written by hand, for what no compiler would produce.
 import { zipSync } from "fflate";
-import { fromHex } from "cardlet/apdu";
+import { fromHex, toHex } from "cardlet/apdu";
 import { instructionFor } from "../../src/vm/translate/instructions.ts";
 
 export const ASSEMBLED_AID = "F0617373656D01";
@@ -58,11 +58,13 @@ function assembleAt(start, code, names, labels) {
 /**
  * An applet that answers every command with the short that the static method `body` returns. Its
  * locals 0 and 1 are the APDU buffer and the applet. Each of `others` is a further method as
- * `[argument words, code]`, and each handler is `[start, end, target, class]`.
+ * `[argument words, code]`, and each handler is `[start, end, target, class]`. `constants` adds to
+ * the pool. `replace` gives the content of other components in hex, from the places of methods.
  */
 export function assembledCap(body, options = {}) {
   const { others = {}, handlers = [], stack = 16, locals = 8, applet = ASSEMBLED_AID } = options;
   const { imports = [], aid = ASSEMBLED_AID.slice(0, -2) } = options;
+  const constants = { ...CONSTANTS, ...options.constants };
   const methods = Object.entries({
     install: [3, "new Self; dup; invokespecial Applet.<init>; invokevirtual register; return"],
     process: [
@@ -73,7 +75,7 @@ export function assembledCap(body, options = {}) {
     body: [2, body],
     ...others,
   });
-  const names = [...Object.keys(CONSTANTS), ...methods.map(([name]) => name)];
+  const names = [...Object.keys(constants), ...methods.map(([name]) => name)];
   const labels = new Map();
   let code;
   // The second pass knows the labels.
@@ -94,7 +96,7 @@ export function assembledCap(body, options = {}) {
     ...bytesOf(type ? names.indexOf(type) : 0, 2),
   ]);
   const pool = [
-    ...Object.values(CONSTANTS).flatMap((hex) => [...fromHex(hex)]),
+    ...Object.values(constants).flatMap((hex) => [...fromHex(hex)]),
     ...methods.flatMap(([name]) => [6, 0, ...place(name)]),
   ];
   const imported = ["A0000000620101", "A0000000620001", ...imports];
@@ -109,6 +111,9 @@ export function assembledCap(body, options = {}) {
     ConstantPool: [5, ...bytesOf(names.length, 2), ...pool],
     RefLocation: [9, 0, 0, 0, 0],
   };
+  const replaced = options.replace?.((label) => toHex(Uint8Array.from(place(label)))) ?? {};
+  for (const [name, hex] of Object.entries(replaced))
+    components[name] = [components[name][0], ...fromHex(hex)];
   const entries = Object.entries(components).map(([name, [tag, ...content]]) => [
     `assembled/javacard/${name}.cap`,
     Uint8Array.from([tag, ...bytesOf(content.length, 2), ...content]),

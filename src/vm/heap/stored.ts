@@ -1,6 +1,7 @@
 // A snapshot as a card file holds it. docs/card-file.md describes the format.
 import { isAid } from "../../apdu/command-sets/iso.ts";
 import { Components } from "../../cap/components.ts";
+import { MAX_ARRAY_LENGTH } from "../../cap/static-fields.ts";
 import { equal, fromHex, NO_BYTES, toHex } from "../../platform/bytes.ts";
 import type { StoredJava } from "../card-port.ts";
 import type { Api } from "../link/api.ts";
@@ -21,7 +22,6 @@ import type { ObjectRecord, Snapshot } from "./snapshot.ts";
 
 /** In the order of their values in Clear. */
 const LIFETIMES = ["persistent", "reset", "deselect"];
-const MAX_LENGTH = 0x7fff;
 const NONE = "-";
 
 export function encodeSnapshot({ packages, objects, applets }: Snapshot): StoredJava {
@@ -57,7 +57,7 @@ export function decodeSnapshot(
   stored: StoredJava,
   api: Api,
   codeOf: (aid: Uint8Array) => Uint8Array,
-  room: number,
+  ram: number,
 ): Snapshot {
   const packages: CapPackage[] = [];
   const owners = new Map([["runtime", RUNTIME]]);
@@ -79,7 +79,7 @@ export function decodeSnapshot(
     return Number(number);
   });
 
-  let left = room;
+  let left = ram;
   const objects = stored.objects.map((line): ObjectRecord => {
     const [name = "", ownerName = "", lifetime = "", values = "", numbers = ""] = line.split(" ");
     const type =
@@ -121,7 +121,7 @@ function check({ packages, objects, applets }: Snapshot, api: Api): void {
     if (statics) return has(statics.primitives.length, statics.referenceCount);
     const [used, unused] =
       type.shape === Shape.References ? [references, data] : [data, references];
-    return used.length <= MAX_LENGTH && unused.length === 0;
+    return used.length <= MAX_ARRAY_LENGTH && unused.length === 0;
   };
   const isValue = (number: number): boolean =>
     number === 0 || (objects[number - 1]?.type ?? STATICS) !== STATICS;

@@ -83,6 +83,7 @@ function linkClass(table: ApiClass, types: ReadonlyMap<string, JavaType>): JavaT
           name,
           isInterface,
           shareable,
+          isSealed: !Object.keys(table.statics ?? {}).some((key) => key.includes("<init>")),
           superclass: named(table.extends ?? OBJECT.name),
           interfaces: table.implements?.map(named) ?? [],
           fields: {

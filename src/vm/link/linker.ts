@@ -23,6 +23,8 @@ import {
 const FORMATS = ["2.1", "2.2", "2.3"];
 /** The longest line of superclasses. */
 const MAX_INHERITANCE = 64;
+/** In one package, as a CAP file counts them in a byte. No type has more interfaces than that. */
+const MAX_TYPES = 255;
 
 export function linkPackage(
   components: Components,
@@ -105,6 +107,9 @@ class Linker implements CapPackage {
     if (!("offset" in ref)) return this.#imported(ref).type;
     const type = this.types.get(ref.offset) ?? this.#define(ref.offset, depth);
     this.types.set(ref.offset, type);
+    if (Math.max(this.types.size, type.interfaces.size) > MAX_TYPES) {
+      throw this.components.error(`it has more than ${MAX_TYPES} classes and interfaces`);
+    }
     return type;
   }
 

@@ -87,6 +87,7 @@ export interface TypeParts {
   readonly shape?: Shape;
   readonly isInterface?: boolean | undefined;
   readonly shareable?: boolean | undefined;
+  readonly isSealed?: boolean;
   readonly superclass?: JavaType | undefined;
   readonly interfaces?: readonly JavaType[];
   readonly fields?: Fields;
@@ -105,6 +106,8 @@ export class JavaType {
   readonly shape: Shape;
   readonly isInterface: boolean;
   readonly shareable: boolean;
+  /** A class of the API without a constructor, or a subclass. Only the runtime makes instances. */
+  readonly isSealed: boolean;
   readonly superclass: JavaType | undefined;
   readonly element: JavaType | undefined;
   /** From Object down to itself. */
@@ -129,6 +132,7 @@ export class JavaType {
     this.shape = parts.shape ?? Shape.Instance;
     this.isInterface = parts.isInterface ?? false;
     this.shareable = parts.shareable === true || parents.some(({ shareable }) => shareable);
+    this.isSealed = parts.isSealed ?? superclass?.isSealed ?? false;
     this.superclass = superclass;
     this.element = parts.element;
     this.lineage = [...(superclass?.lineage ?? []), this];

@@ -28,6 +28,7 @@ function follow(method: BytecodeMethod): Flow {
   const steps = new Map<number, Step>();
   const leaders = new Set([start]);
   let result: Result = "never";
+  let room = end - start;
   // A set's iterator also visits what is added on the way.
   for (const leader of leaders) {
     if (leader < start) throw fail("branches to before its start");
@@ -35,6 +36,9 @@ function follow(method: BytecodeMethod): Flow {
       const step = decode(code, handlers, fail);
       const { returns, stops, name } = step.instruction;
       steps.set(step.pc, step);
+      // Switches that overlap could each be as long as the method.
+      room -= step.next - step.pc;
+      if (room < 0) throw fail("branches into the middle of an instruction");
       for (const target of step.targets) leaders.add(target);
       for (const { target } of step.handlers) leaders.add(target);
       if (name === "jsr") leaders.add(step.next);

@@ -14,6 +14,8 @@ import { support } from "./support.ts";
 const EFFORT = 50;
 /** In characters. The longest method that a compiler writes gives about a quarter of it. */
 const MAX_SOURCE = 8_000_000;
+/** Each is an argument of one JavaScript call. The longest method has a third as many calls. */
+const MAX_BOUND = 32_000;
 /** What a turn of a loop costs beyond its bytes. */
 const TURN = 4;
 
@@ -28,11 +30,14 @@ export function translate(method: BytecodeMethod, parameters: string, calls: Cal
   const translation = new Translation(method, calls, { locals, stack: [] });
   const { blocks, catches, bound, flow } = translation;
   const source = assemble({ method, flow, words, blocks, catches });
-  if (source.length > MAX_SOURCE) throw badBytecode(`${method.name} is too tangled to be run`);
   const names = [...Object.keys(support), ...bound.values()];
   // eslint-disable-next-line @typescript-eslint/no-implied-eval -- this is the translator
   const make = new Function(names.join(), `"use strict";return ${source}`);
   return (make as (...scope: unknown[]) => Code)(...Object.values(support), ...bound.keys());
+}
+
+function lengthOf({ lines }: Block): number {
+  return lines.reduce((sum, line) => sum + line.length, 0);
 }
 
 class Translation implements Emitter {
@@ -49,6 +54,7 @@ class Translation implements Emitter {
   readonly #pending = new Map<Block, Words>();
   #current!: Block;
   #effort: number;
+  #sourceLength = 0;
   #stopped = false;
 
   constructor(method: BytecodeMethod, calls: Calls, entry: Words) {
@@ -60,7 +66,9 @@ class Translation implements Emitter {
     // A map's iterator also visits what is added on the way.
     for (const [block, words] of this.#pending) {
       this.#pending.delete(block);
+      const before = lengthOf(block);
       this.#walk(block, words);
+      this.#grow(lengthOf(block) - before);
     }
   }
 
@@ -146,7 +154,10 @@ class Translation implements Emitter {
       return `if(r0.type.isA(${this.bind(this.constant(catchType, "class").type)})){${go}}`;
     });
     const code = tries.join("");
-    if (code !== "" && !this.catches.has(code)) this.catches.set(code, this.catches.size + 1);
+    if (code !== "" && !this.catches.has(code)) {
+      this.catches.set(code, this.catches.size + 1);
+      this.#grow(code.length);
+    }
     this.line(`h=${this.catches.get(code) ?? 0};`);
   }
 
@@ -185,6 +196,13 @@ class Translation implements Emitter {
     if (meter === undefined) return "";
     const total = isInstruction ? `${this.bind(meter)}.bytecodes++;` : "";
     return `${this.bind(meter.countsOf(this.#method.home))}[${at}]++;${total}`;
+  }
+
+  #grow(characters: number): void {
+    this.#sourceLength += characters;
+    if (this.#sourceLength > MAX_SOURCE || this.bound.size > MAX_BOUND) {
+      throw this.fail("is too tangled to be run");
+    }
   }
 
   #strain(steps: number): void {

@@ -30,8 +30,13 @@ function setTries(vm: Machine, self: HeapObject, tries: number): void {
   vm.heap.setNonAtomic(self, Cell.Tries, [tries]);
 }
 
+/** Bytecode can pass any short for a byte, and each check would then copy a long array for free. */
+function checkSizes(...sizes: number[]): void {
+  if (sizes.some((size) => size < 1 || size > 127)) throw PINException.ILLEGAL_VALUE;
+}
+
 function initialize(vm: Machine, self: HeapObject, limit: number, maxLength: number): HeapObject {
-  if (limit < 1 || maxLength < 1) throw PINException.ILLEGAL_VALUE;
+  checkSizes(limit, maxLength);
   vm.heap.setReference(self, 0, vm.create(ARRAY_OF.byte, maxLength));
   vm.heap.setAll(self, Cell.Tries, [limit, limit, maxLength]);
   return self;
@@ -102,7 +107,7 @@ const adjustable: Members = {
   ...ownerPin,
   "getTryLimit()B": (_, self: HeapObject) => self.get(Cell.Limit),
   "setTryLimit(B)V"(vm, self: HeapObject, limit: number) {
-    if (limit < 1) throw PINException.ILLEGAL_VALUE;
+    checkSizes(limit);
     vm.heap.setAll(self, Cell.Tries, [limit, limit]);
     setValidated(vm, self, false);
   },
@@ -176,7 +181,8 @@ export const pinClasses: ApiClass[] = [
     statics: {
       "0 buildOwnerPIN(BBB)LPIN;"(vm, limit: number, maxLength: number, type: number) {
         const name = BUILT[type - 1];
-        if (name === undefined || limit < 1 || maxLength < 1) throw PINException.ILLEGAL_VALUE;
+        if (name === undefined) throw PINException.ILLEGAL_VALUE;
+        checkSizes(limit, maxLength);
         return initialize(vm, vm.create(vm.program.type(name)), limit, maxLength);
       },
     },

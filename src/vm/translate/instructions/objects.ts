@@ -93,6 +93,7 @@ export const objects: Group = [
   op(143, "new", "U", (e, constant) => {
     const { type } = e.constant(constant, "class");
     if (type.isInterface) throw e.fail("makes an instance of an interface");
+    if (type.isSealed) throw e.fail("makes an object that only the runtime may make");
     e.mark();
     e.frame.compute("a", `vm.create(${e.bind(type)})`);
   }),
