@@ -80,3 +80,25 @@ test("an applet whose uninstall is ill-typed can still be deleted", async () => 
   expect(await remove(card, ASSEMBLED_AID)).toBe("9000");
   expect(card.faults).toMatchObject([{ code: "bad-bytecode" }]);
 });
+
+test("a method of the API that changes all or nothing does so during install too", async () => {
+  const constants = {
+    Tlv: "01 8202 00",
+    init: "06 8202 00",
+    getInstance: "06 8200 01",
+    append: "03 8202 08",
+    size: "03 8200 04",
+  };
+  // The child is empty, which shows only once it has been added.
+  const install = `aload_0; sconst_0; sspush 12288; invokestatic setShort; pop;
+    aload_0; sconst_0; sconst_2; invokestatic getInstance; dup; putstatic_a staticReference;
+    new Tlv; dup; sconst_1; invokespecial init; try: invokevirtual append; pop; return;
+    any: pop; new Self; invokevirtual register; return`;
+  const card = await cardWith("getstatic_a staticReference; invokevirtual size; sreturn", {
+    constants,
+    imports: ["A000000062020803"],
+    others: { install: [3, install] },
+    handlers: [["try", "any", "any"]],
+  });
+  expect(await apdu(card, selectCommand(ASSEMBLED_AID))).toBe("00029000");
+});

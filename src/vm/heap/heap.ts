@@ -27,6 +27,8 @@ export class Heap {
   readonly #ram: CardPort["ram"];
   readonly #meter: Meter | undefined;
   #selected = 0;
+  /** Within `atomically`. */
+  #isAtomic = false;
   #installation: { readonly made: Set<HeapObject>; capacity: number } | undefined;
   /** The RAM of the global arrays that applets have made during this call. */
   #borrowed = 0;
@@ -152,7 +154,13 @@ export class Heap {
 
   /** Makes the writes of `change` one transaction, or a part of the one that is open. */
   atomically<T>(change: () => T): T {
-    return this.#memory.transaction(change);
+    const before = this.#isAtomic;
+    this.#isAtomic = true;
+    try {
+      return this.#memory.transaction(change);
+    } finally {
+      this.#isAtomic = before;
+    }
   }
 
   /** 3.1: all of an installation is one transaction, beyond the commit capacity. */
@@ -207,7 +215,8 @@ export class Heap {
   /** Takes room in the journal. False if a rollback would remove the whole object anyway. */
   #journals(object: HeapObject, bytes: number): boolean {
     const installation = this.#installation;
-    if (!this.inTransaction && installation?.made.has(object) === true) return false;
+    const isInner = this.inTransaction || this.#isAtomic;
+    if (!isInner && installation?.made.has(object) === true) return false;
     const cost = JOURNAL_ENTRY + bytes;
     // A card writes a key whole, also one that is larger than its commit buffer.
     const room = this.inTransaction ? this.unusedCapacity : cost;
