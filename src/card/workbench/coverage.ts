@@ -79,7 +79,7 @@ export function summarize({ path, lines, branches }: Counts): FileCoverage {
 function* stepsOf({ code, name }: Subject, { start, end }: DebugMethod): Generator<Step> {
   const fail = (): Error => badCap(name, "its debug component does not fit its methods");
   for (const reader = new Reader(code.subarray(0, end), fail, start); !reader.done;) {
-    yield decode(reader, [], fail);
+    yield decode(reader, fail);
   }
 }
 

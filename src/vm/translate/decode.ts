@@ -24,6 +24,7 @@ function follow(method: BytecodeMethod): Flow {
     if (offset > method.offset && offset < end) end = offset;
   const code = new Reader(content.subarray(0, end), () => fail("runs past its end"));
   const handlers = home.handlers.filter((handler) => handler.start < end && handler.end > start);
+  const handlersAt = covering(handlers);
 
   const steps = new Map<number, Step>();
   const leaders = new Set([start]);
@@ -33,7 +34,7 @@ function follow(method: BytecodeMethod): Flow {
   for (const leader of leaders) {
     if (leader < start) throw fail("branches to before its start");
     for (code.offset = leader; !steps.has(code.offset);) {
-      const step = decode(code, handlers, fail);
+      const step = decode(code, fail, handlersAt(code.offset));
       const { returns, stops, name } = step.instruction;
       steps.set(step.pc, step);
       // Switches that overlap could each be as long as the method.
@@ -60,14 +61,24 @@ function follow(method: BytecodeMethod): Flow {
   return { steps, leaders, result, hasHandlers, isLeaf, length: reached - start };
 }
 
+/** The handlers of each place. Those between two bounds share one list, to save memory. */
+function covering(handlers: readonly Handler[]): (pc: number) => readonly Handler[] {
+  const lists: (readonly Handler[] | undefined)[] = [];
+  return (pc) => {
+    let passed = 0;
+    for (const { start, end } of handlers) passed += Number(start <= pc) + Number(end <= pc);
+    return (lists[passed] ??= handlers.filter(({ start, end }) => pc >= start && pc < end));
+  };
+}
+
 export function invokes({ instruction }: Step): boolean {
   return instruction.name.startsWith("invoke");
 }
 
 export function decode(
   code: Reader,
-  all: readonly Handler[],
   fail: (cause: string) => Error,
+  handlers: readonly Handler[] = [],
 ): Step {
   const pc = code.offset;
   const instruction = instructionFor(code.u1());
@@ -87,7 +98,6 @@ export function decode(
     if (count < 0) throw fail(`has a switch with its bounds reversed at ${pc}`);
     for (let i = 0; i < count; i++) read(format);
   }
-  const handlers = all.filter(({ start, end }) => pc >= start && pc < end);
   return { pc, next: code.offset, instruction, operands, targets, handlers };
 }
 

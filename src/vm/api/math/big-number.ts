@@ -9,14 +9,19 @@ import { decode, encode, ensure, Format, MAX_BYTES, readDigits } from "./numbers
 
 const [VALUE, MAXIMUM] = [0, 1];
 
-function read(vm: Machine, self: HeapObject, which = VALUE): bigint {
+/** The work of converting all of it is charged. */
+function arrayOf(vm: Machine, self: HeapObject, which: number): HeapObject {
   const array = self.reference(which);
   vm.spend(1000 + 100 * array.length);
-  return decode(bytesOf(array), Format.Hex);
+  return array;
+}
+
+function read(vm: Machine, self: HeapObject, which = VALUE): bigint {
+  return decode(bytesOf(arrayOf(vm, self, which)), Format.Hex);
 }
 
 function write(vm: Machine, self: HeapObject, which: number, value: bigint): void {
-  const array = self.reference(which);
+  const array = arrayOf(vm, self, which);
   vm.heap.setAll(array, 0, encode(value, Format.Hex, array.length));
 }
 
