@@ -1,4 +1,4 @@
-// What a card keeps of the real card that it stands for. docs/simulator.md describes the fields.
+// What a card keeps of the real card that it stands for. docs/card-file.md describes the fields.
 import { RELEASES } from "../../cap/releases.ts";
 import { fromHex } from "../../platform/bytes.ts";
 import type { PlatformProfile } from "../../vm/card-port.ts";
