@@ -44,20 +44,17 @@ export async function stopPeers() {
   }
 }
 
-/**
- * The arguments of `java` that time a class, by default one of cardlet.bench. With `modified`, it
- * runs with the two classes that the tests put in the place of jCardSim's.
- */
-export function timerArguments(applet, { modified = false } = {}) {
-  const entries = buildApplet().split(delimiter);
-  const classes = (modified ? entries : entries.reverse()).join(delimiter);
+/** The arguments of `java` that time a class, by default one of cardlet.bench. */
+export function timerArguments(applet) {
+  // Reversed, the class path has jCardSim ahead of the classes with which the tests replace its own.
+  const classes = buildApplet().split(delimiter).reverse().join(delimiter);
   const name = applet.includes(".") ? applet : `cardlet.bench.${applet}`;
-  return [`-Dcardlet.modified=${modified}`, "-cp", classes, "cardlet.bench.Timer", name];
+  return ["-cp", classes, "cardlet.bench.Timer", name];
 }
 
 /** Gives a function that sends commands to that applet, and answers as `time`. */
-export function startJCardSim(applet, options) {
-  const ask = startPeer("java", timerArguments(applet, options));
+export function startJCardSim(applet) {
+  const ask = startPeer("java", timerArguments(applet));
   return async (commands) => {
     const { total, answers } = await ask(commands);
     return { seconds: total / commands.length, answers };

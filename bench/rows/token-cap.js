@@ -160,7 +160,7 @@ export async function accessToken() {
     };
   };
   const cardlet = await signing(await ourTimer(EID_AID), 200);
-  const round = await signing(startJCardSim("cardlet.EidApplet", { modified: true }), 20);
+  const round = await signing(startJCardSim("cardlet.EidApplet"), 20);
   await manufacturer.close();
   return [
     {

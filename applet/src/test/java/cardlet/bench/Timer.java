@@ -37,10 +37,8 @@ public final class Timer {
   }
 
   public static void main(String[] arguments) throws Exception {
-    if (!Boolean.getBoolean("cardlet.modified")) {
-      ensureUnmodified(KeyBuilder.class);
-      ensureUnmodified(Class.forName("com.licel.jcardsim.crypto.SecureRandomNullProvider"));
-    }
+    ensureUnmodified(KeyBuilder.class);
+    ensureUnmodified(Class.forName("com.licel.jcardsim.crypto.SecureRandomNullProvider"));
     PrintStream answers = System.out;
     System.setOut(System.err);
     Timer timer = new Timer(Class.forName(arguments[0]).asSubclass(Applet.class));
