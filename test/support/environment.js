@@ -4,8 +4,10 @@ import { runInContext } from "node:vm";
 import { TestEnvironment } from "jest-environment-node";
 
 /** None that a test replaces, as fake timers do Date and setTimeout. */
-const GLOBALS = `Array, ArrayBuffer, BigInt, Buffer, DataView, Int32Array, JSON, Map, Math, Number, Object,
-  Promise, Reflect, RegExp, Set, String, Symbol, Uint8Array, Uint32Array, WeakMap, parseInt`;
+const GLOBALS = `Array, ArrayBuffer, BigInt, Boolean, Buffer, DataView, Error, Float64Array, Int8Array,
+  Int16Array, Int32Array, JSON, Map, Math, Number, Object, Promise, Reflect, RegExp, Set,
+  SharedArrayBuffer, String, Symbol, TypeError, Uint8Array, Uint16Array, Uint32Array, WeakMap, WeakSet,
+  isNaN, parseInt`;
 
 export default class extends TestEnvironment {
   async setup() {

@@ -16,12 +16,13 @@ export function useQuickScrypt() {
 
 const BigInteger = createRequire(import.meta.url)("fast-srp-hap/jsbn/jsbn");
 
+/** As raw RSA, which OpenSSL does with any odd modulus. */
 BigInteger.prototype.modPow = function (exponent, modulus) {
-  const [base, n] = [this.mod(modulus), modulus].map((value) => BigInt(`0x${value.toString(16)}`));
-  let result = 1n;
-  for (const bit of exponent.toString(2)) {
-    result = (result * result) % n;
-    if (bit === "1") result = (result * base) % n;
-  }
-  return new BigInteger(result.toString(16), 16);
+  const length = Math.ceil(modulus.bitLength() / 8);
+  const [base, e, n] = [this.mod(modulus), exponent, modulus].map((value) =>
+    Buffer.from(value.toString(16).padStart(2 * length, "0"), "hex"),
+  );
+  const jwk = { kty: "RSA", n: n.toString("base64url"), e: e.toString("base64url") };
+  const key = { key: jwk, format: "jwk", padding: crypto.constants.RSA_NO_PADDING };
+  return new BigInteger(crypto.publicEncrypt(key, base).toString("hex"), 16);
 };
