@@ -100,12 +100,21 @@ test("the tutorial's commands print what it shows", async () => {
 
 test("the README's token commands also work on empty cards that get the token's CAP", async () => {
   const { folder, home, path } = workplace();
-  const install = 'cardlet card new a.card b.card --empty; for card in a b; do cardlet gp install $card.card "$CAP"; done';
+  const install =
+    'cardlet card new a.card b.card --empty; for card in a b; do cardlet gp install $card.card "$CAP"; done';
   const commands = example("From a shell").replace("cardlet card new a.card b.card", install);
   expect(commands).toContain("--empty");
   const script = `cardlet() { "$NODE" "$MAIN" "$@"; }\n${commands}`;
   // With no PATH there is no Java to find.
-  const env = { NODE: process.execPath, MAIN, CARDLET_HOME: home, CAP: join(ROOT, "applet/cardlet.cap"), PATH: "" };
-  expect(await start("/bin/sh", ["-ec", script], { cwd: folder, env }).done).toMatchObject({ code: 0 });
+  const env = {
+    NODE: process.execPath,
+    MAIN,
+    CARDLET_HOME: home,
+    CAP: join(ROOT, "applet/cardlet.cap"),
+    PATH: "",
+  };
+  expect(await start("/bin/sh", ["-ec", script], { cwd: folder, env }).done).toMatchObject({
+    code: 0,
+  });
   expect(readFileSync(path("opened.txt"), "utf8")).toBe("a secret\n");
 });

@@ -24,6 +24,7 @@ export class Invocation {
   readonly output: Output;
   readonly #options: () => GlobalOptions;
   #trace: TraceFile | undefined;
+  readonly #hints = new Set<string>();
   readonly #resources: { close(): Promise<void> }[] = [];
 
   constructor(streams: Streams, options: () => GlobalOptions) {
@@ -73,7 +74,10 @@ export class Invocation {
       frames?: string[];
     };
     const [cause, stack] = [errorMessage(error), frames.map((frame) => `    at ${frame}`)];
-    this.output.note(`card: ${cause}`, ...stack, ...(hint === undefined ? [] : [hint]));
+    // A served card may fail in the same way many times.
+    const news = hint === undefined || this.#hints.has(hint) ? [] : [hint];
+    if (hint !== undefined) this.#hints.add(hint);
+    this.output.note(`card: ${cause}`, ...stack, ...news);
     return [cause, ...stack];
   }
 

@@ -74,3 +74,10 @@ test("gp install succeeds, and names the methods that a CAP uses and the card la
   expect(code).toBe(0);
   expect(stderr).toMatch(/lacks: .*JCSystem\.isArrayView/);
 });
+
+test("each exception is told, and the hint that they share only once", async () => {
+  const { install, send } = await emptyCard();
+  await install(assembledCap("aconst_null; arraylength; sreturn"));
+  const { stderr } = await send(selectCommand(ASSEMBLED_AID), "80000000");
+  expect([/threw Null/g, /-debug/g].map((text) => stderr.match(text).length)).toEqual([2, 1]);
+});
