@@ -9,6 +9,8 @@ const shared = {
 export default {
   testTimeout: 60_000,
   maxWorkers: "100%",
+  // A worker keeps the modules of every file that it has run, and slows down with them.
+  workerIdleMemoryLimit: "700MB",
   projects: [
     {
       ...shared,

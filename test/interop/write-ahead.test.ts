@@ -2,10 +2,10 @@ import { copyFileSync, cpSync, readdirSync, readFileSync, statSync, writeFileSyn
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import Database from "libsql";
-import { checkDatabase, copyDatabase } from "../../../src/services/database/copy.ts";
-import { inTransaction, openDatabase } from "../../../src/services/database/database.ts";
-import { temporaryFolder } from "../../support/cards.ts";
-import { refused } from "../../support/outcomes.ts";
+import { checkDatabase, copyDatabase } from "../../src/services/database/copy.ts";
+import { inTransaction, openDatabase } from "../../src/services/database/database.ts";
+import { temporaryFolder } from "../support/cards.ts";
+import { refused } from "../support/outcomes.ts";
 
 const table = (name) => (schema) => schema.createTable(name).addColumn("v", "text").execute();
 const migrations = [table("tokens"), table("tickets")];

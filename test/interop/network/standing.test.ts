@@ -1,10 +1,10 @@
-import "../../../support/quick-codes.ts";
-import { code } from "../../../support/outcomes.ts";
+import "../../support/quick-codes.ts";
+import { code } from "../../support/outcomes.ts";
 
 const { Token } = await import("cardlet/host");
-const { addProvider } = await import("../../../../src/services/network/provider/registration.ts");
-const { issueTicket } = await import("../../../../src/services/network/tickets.ts");
-const { pausing, world } = await import("../../../support/keysets.ts");
+const { addProvider } = await import("../../../src/services/network/provider/registration.ts");
+const { issueTicket } = await import("../../../src/services/network/tickets.ts");
+const { pausing, world } = await import("../../support/keysets.ts");
 
 const [CODE, LABEL] = ["correct horse", Uint8Array.of(1)];
 const knows = { accessCode: () => CODE };

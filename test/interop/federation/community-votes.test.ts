@@ -1,8 +1,8 @@
 import fc from "fast-check";
-import { systemRandom as random } from "../../../../src/crypto/random.ts";
-import { Community } from "../../../../src/services/federation/community/community.ts";
-import { Records } from "../../../../src/services/federation/community/records.ts";
-import { attribute, carry, members, signed, tell } from "../../../support/federation-members.ts";
+import { systemRandom as random } from "../../../src/crypto/random.ts";
+import { Community } from "../../../src/services/federation/community/community.ts";
+import { Records } from "../../../src/services/federation/community/records.ts";
+import { attribute, carry, members, signed, tell } from "../../support/federation-members.ts";
 
 const THREE = ["malta", "italy", "spain"];
 const state = (node) => node.community.state();

@@ -1,9 +1,9 @@
 import { setImmediate } from "node:timers/promises";
 import { jest } from "@jest/globals";
-import { StorageNode } from "../../../../src/services/network/storage/node.ts";
-import { surveyStorage } from "../../../../src/services/network/storage/survey.ts";
-import { refused } from "../../../support/outcomes.ts";
-import { containerId, openStorage, releasedHome } from "../../../support/storage.ts";
+import { StorageNode } from "../../../src/services/network/storage/node.ts";
+import { surveyStorage } from "../../../src/services/network/storage/survey.ts";
+import { refused } from "../../support/outcomes.ts";
+import { containerId, openStorage, releasedHome } from "../../support/storage.ts";
 
 afterEach(() => jest.restoreAllMocks());
 

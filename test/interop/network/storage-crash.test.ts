@@ -1,8 +1,8 @@
 import { pathToFileURL } from "node:url";
-import { DRAFT_LIFETIME } from "../../../../src/services/network/storage/store.ts";
-import { surveyStorage } from "../../../../src/services/network/storage/survey.ts";
-import { ROOT, start } from "../../../support/cli.ts";
-import { containerId, openStorage, storageHome } from "../../../support/storage.ts";
+import { DRAFT_LIFETIME } from "../../../src/services/network/storage/store.ts";
+import { surveyStorage } from "../../../src/services/network/storage/survey.ts";
+import { ROOT, start } from "../../support/cli.ts";
+import { containerId, openStorage, storageHome } from "../../support/storage.ts";
 
 const dist = (path) => JSON.stringify(pathToFileURL(`${ROOT}/dist/services/network/${path}`));
 

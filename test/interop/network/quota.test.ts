@@ -1,8 +1,8 @@
-import { listProviders, setQuota } from "../../../../src/services/network/provider/registration.ts";
-import { uncountedContainers } from "../../../../src/services/network/storage/quota.ts";
-import { code, refused } from "../../../support/outcomes.ts";
-import { providerWorld, signedIn, text } from "../../../support/provider-api.ts";
-import { interrupt, releasedHome } from "../../../support/storage.ts";
+import { listProviders, setQuota } from "../../../src/services/network/provider/registration.ts";
+import { uncountedContainers } from "../../../src/services/network/storage/quota.ts";
+import { code, refused } from "../../support/outcomes.ts";
+import { providerWorld, signedIn, text } from "../../support/provider-api.ts";
+import { interrupt, releasedHome } from "../../support/storage.ts";
 
 const UNIT = 4096;
 const units = async (core) => (await listProviders(core)).at(-1).stored / UNIT;

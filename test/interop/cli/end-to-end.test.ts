@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { workplace } from "../support/cli.ts";
+import { workplace } from "../../support/cli.ts";
 
 describe("with a token and its clone, each call a process of its own", () => {
   const { path, launch, run, json } = workplace();

@@ -1,8 +1,8 @@
 import { request } from "node:https";
-import { revokeProvider } from "../../../../src/services/network/provider/registration.ts";
-import { code, refused } from "../../../support/outcomes.ts";
-import { signedIn, text } from "../../../support/provider-api.ts";
-import { interrupt } from "../../../support/storage.ts";
+import { revokeProvider } from "../../../src/services/network/provider/registration.ts";
+import { code, refused } from "../../support/outcomes.ts";
+import { signedIn, text } from "../../support/provider-api.ts";
+import { interrupt } from "../../support/storage.ts";
 
 test("of calls that finalize one ticket at once, one succeeds, and the others change nothing", async () => {
   const { shop, token, signIn, core } = await signedIn();

@@ -1,8 +1,8 @@
 import { sql } from "kysely";
-import { acquireLock } from "../../../../src/services/network/provider/locks.ts";
-import { refused } from "../../../support/outcomes.ts";
-import { signedIn, text } from "../../../support/provider-api.ts";
-import { containerId } from "../../../support/storage.ts";
+import { acquireLock } from "../../../src/services/network/provider/locks.ts";
+import { refused } from "../../support/outcomes.ts";
+import { signedIn, text } from "../../support/provider-api.ts";
+import { containerId } from "../../support/storage.ts";
 
 test("a sign-in whose lock ran out frees no later one, and keeps its own through a put", async () => {
   const { shop, ticket: a, token, signIn, time } = await signedIn();
