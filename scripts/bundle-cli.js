@@ -23,15 +23,25 @@ const keepModuleUrls = {
   },
 };
 
+/** All that commander wants of node:child_process, and only for a kind of command that we lack. */
+const SPAWN = "\0spawn.cjs";
+
 /** Importing a built-in as an ES module runs all its lazy getters, which load much of Node. */
 const lazyBuiltIns = {
   name: "lazy-built-ins",
   // The bundle's own runtime needs node:module before any of these exists.
-  resolveId: (name) => (/^node:(?!module$)/.test(name) ? `\0${name}.cjs` : null),
-  load: (id) =>
-    id.startsWith("\0node:")
-      ? `module.exports = process.getBuiltinModule("${id.slice(1, -".cjs".length)}");`
-      : null,
+  resolveId(name, importer) {
+    if (name === "node:child_process" && importer.includes("commander")) return SPAWN;
+    return /^node:(?!module$)/.test(name) ? `\0${name}.cjs` : null;
+  },
+  load(id) {
+    const builtIn = (name) => `process.getBuiltinModule("${name}")`;
+    if (id === SPAWN)
+      return `exports.spawn = (...args) => ${builtIn("node:child_process")}.spawn(...args);`;
+    return id.startsWith("\0node:")
+      ? `module.exports = ${builtIn(id.slice(1, -".cjs".length))};`
+      : null;
+  },
 };
 
 /** The packages that every start, or that of a Java card, needs go into the bundle. */
@@ -46,9 +56,15 @@ const { output } = await build({
   plugins: [lazyBuiltIns, keepModuleUrls],
   output: {
     dir: path("dist"),
+    comments: { legal: true, annotation: false, jsdoc: false },
     entryFileNames: "cli/main.js",
     chunkFileNames: "bundle/[name]-[hash].js",
-    codeSplitting: { groups: [{ name: "start", test: (id) => START.includes(source(id)) }] },
+    codeSplitting: {
+      groups: [
+        { name: "start", test: (id) => START.includes(source(id)), priority: 1 },
+        { name: "vm", test: (id) => source(id) === "vm/java-platform.ts" },
+      ],
+    },
   },
 });
 

@@ -86,6 +86,7 @@ export function hexNumber(value: number, digits = 2): string {
  * An error gives the position and never the text, which may be a key.
  */
 export function fromHex(text: string): Uint8Array {
+  if (text.length % 2 === 0 && !/[^0-9a-f]/i.test(text)) return copy(Buffer.from(text, "hex"));
   let digits = "";
   for (const match of text.matchAll(/[^\s:,]+/g)) {
     const prefix = /^0x/i.test(match[0]) ? 2 : 0;

@@ -9,10 +9,10 @@ export function parseShallowJson(text: string): unknown {
 export function nestsTooDeep(text: string): boolean {
   let depth = 0;
   let inString = false;
-  for (let at = 0; at < text.length; at++) {
-    const character = text[at];
+  for (const marks = /["\\[\]{}]/g; marks.test(text);) {
+    const character = text[marks.lastIndex - 1];
     if (character === '"') inString = !inString;
-    else if (inString) at += character === "\\" ? 1 : 0;
+    else if (inString) marks.lastIndex += character === "\\" ? 1 : 0;
     else if (character === "]" || character === "}") depth--;
     else if ((character === "[" || character === "{") && ++depth > MAX_JSON_DEPTH) return true;
   }

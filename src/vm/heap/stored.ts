@@ -156,6 +156,7 @@ function readData(shape: Shape, hex: string): Data {
   const bytes = fromHex(hex);
   const width = newData(shape, 0).BYTES_PER_ELEMENT;
   ensure(bytes.length % width === 0, "an object");
+  if (width === 1) return new Int8Array(bytes);
   const data = newData(shape, bytes.length / width);
   bytes.forEach((byte, at) => {
     const index = Math.floor(at / width);

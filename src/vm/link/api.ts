@@ -59,7 +59,7 @@ export function linkApi(tables: readonly ApiPackage[]): Api {
       types.set(table.name, type);
       const staticMethods: Method[] = [];
       for (const [key, code] of Object.entries(table.statics ?? {})) {
-        staticMethods[parseInt(key)] = linkMethod(type, key, code, key.includes("<init>"));
+        staticMethods[parseInt(key)] = new ApiMethod(type, key, code, key.includes("<init>"));
       }
       if (table.token !== undefined)
         exports[table.token] = { type, staticFields: [], staticMethods };
@@ -98,9 +98,10 @@ function linkClass(table: ApiClass, types: ReadonlyMap<string, JavaType>): JavaT
     for (const [token, method] of methods) tokens.set(signature(method), token);
   }
   for (const [key, code] of Object.entries(table.methods ?? {})) {
-    const method = linkMethod(type, key, code, true);
-    const inherited = tokens.get(signature(method)) ?? Math.max(-1, ...tokens.values()) + 1;
-    const token = /^\d/.test(key) ? parseInt(key) : inherited;
+    const method = new ApiMethod(type, key, code, true);
+    const token = key.includes(" ")
+      ? parseInt(key)
+      : (tokens.get(key) ?? Math.max(-1, ...tokens.values()) + 1);
     tokens.set(signature(method), token);
     type.methods.set(token, method);
   }
@@ -116,26 +117,35 @@ function linkClass(table: ApiClass, types: ReadonlyMap<string, JavaType>): JavaT
   return type;
 }
 
-function linkMethod(
-  type: JavaType,
-  key: string,
-  code: Members[string],
-  hasThis: boolean,
-): NativeMethod {
-  const [parameters = "", result = ""] = key
-    .slice(key.indexOf("(") + 1)
+/** Its descriptor is read on demand, since a card calls few of the API's methods. */
+class ApiMethod implements NativeMethod {
+  readonly native = true;
+  readonly name: string;
+  readonly receiver: JavaType | undefined;
+  readonly code: Members[string];
+
+  constructor(type: JavaType, key: string, code: Members[string], hasThis: boolean) {
+    this.name = `${type.name}.${key.slice(key.indexOf(" ") + 1)}`;
+    this.receiver = hasThis ? type : undefined;
+    this.code = code;
+  }
+
+  get parameters(): string {
+    const { name, receiver } = this;
+    return (receiver ? "a" : "") + kindsOf(name.slice(name.indexOf("(") + 1, name.indexOf(")")));
+  }
+
+  get result(): Result {
+    const kind = kindsOf(this.name.slice(this.name.indexOf(")") + 1));
+    return kind === "V" ? "void" : (kind as Result);
+  }
+}
+
+function kindsOf(descriptors: string): string {
+  return descriptors
     .replace(/\[?L[^;]*;|\[./g, "a")
     .replace(/[ZBS]/g, "s")
-    .replaceAll("I", "i")
-    .split(")");
-  return {
-    native: true,
-    name: `${type.name}.${key.replace(/^\d+ /, "")}`,
-    parameters: (hasThis ? "a" : "") + parameters,
-    result: result === "V" ? "void" : (result as Result),
-    receiver: hasThis ? type : undefined,
-    code,
-  };
+    .replaceAll("I", "i");
 }
 
 /** Its name and descriptor, without its class. */

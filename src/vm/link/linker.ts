@@ -48,6 +48,7 @@ class Linker implements CapPackage {
   readonly applets: CapPackage["applets"];
   readonly types = new Map<number, JavaType>();
   readonly methods = new Map<number, BytecodeMethod>();
+  readonly #hex: string;
 
   constructor(components: Components, slot: number, onCard: readonly Package[]) {
     const header = readHeader(components);
@@ -55,6 +56,7 @@ class Linker implements CapPackage {
       throw components.error(`its format is ${header.format}, and not ${FORMATS.join(", ")}`);
     }
     ({ aid: this.aid, major: this.major, minor: this.minor } = header);
+    this.#hex = toHex(this.aid);
     this.slot = slot;
     this.components = components;
     this.imports = readImports(components).map((wanted) => findImport(wanted, onCard));
@@ -177,7 +179,7 @@ class Linker implements CapPackage {
   }
 
   #name(what: string, offset: number): string {
-    return `the ${what} at offset ${offset} of package ${toHex(this.aid)}`;
+    return `the ${what} at offset ${offset} of package ${this.#hex}`;
   }
 }
 
