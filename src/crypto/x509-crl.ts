@@ -13,8 +13,8 @@ import {
   Tag,
   time,
 } from "./x509-der.ts";
-import { type Authority, ensureCanIssue, keyIdentifier, subjectOf } from "./x509-issue.ts";
-import { ES256, signingKey, x509 } from "./x509.ts";
+import { type Authority, ensureCanIssue, keyIdentifier } from "./x509-issue.ts";
+import { ES256, signingKey, x509, subjectOf } from "./x509.ts";
 
 export interface Revocation {
   /** In hex. */

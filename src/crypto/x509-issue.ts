@@ -5,7 +5,7 @@ import { CardletError } from "../platform/errors.ts";
 import { sha256 } from "./hash.ts";
 import type { KeyPair } from "./p256.ts";
 import type { Random } from "./random.ts";
-import { ES256, signingKey, toSpki, x509 } from "./x509.ts";
+import { ES256, signingKey, subjectOf, toSpki, x509 } from "./x509.ts";
 
 export interface Authority {
   readonly key: KeyPair;
@@ -80,10 +80,6 @@ export function issueCertificate(
 /** RFC 7093 section 2, method 1. */
 export function keyIdentifier(publicKey: Uint8Array): string {
   return toHex(sha256(publicKey).subarray(0, 20));
-}
-
-export function subjectOf(certificate: Uint8Array): x509.Name {
-  return new x509.X509Certificate(new Uint8Array(certificate)).subjectName;
 }
 
 /** Gives the end of an authority's life, and refuses one that is past it. */

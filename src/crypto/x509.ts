@@ -25,3 +25,8 @@ export function fromSpki(spki: Uint8Array): Uint8Array | undefined {
 export function signingKey(key: KeyPair): Promise<webcrypto.CryptoKey> {
   return webcrypto.subtle.importKey("jwk", privateJwk(key), ES256, false, ["sign"]);
 }
+
+/** Here, so that no other file's declarations name the library's types, which need the DOM's. */
+export function subjectOf(certificate: Uint8Array): x509.Name {
+  return new x509.X509Certificate(new Uint8Array(certificate)).subjectName;
+}

@@ -54,13 +54,14 @@ beforeAll(async () => {
   packed = Object.values(JSON.parse(await succeed(clone, "npm", "pack", "--json")))[0];
 }, SLOW);
 
-test("the tarball holds the build of today's sources, and no tests", () => {
+test("the tarball holds the build of today's sources, and no test but the example's", () => {
   const paths = packed.files.map(({ path }) => path);
   const tops = [...new Set(paths.map((path) => path.split("/")[0]))].sort();
-  expect(tops.join(" ")).toBe("LICENSE README.md dist docs examples package.json vectors");
+  expect(tops.join(" ")).toBe("LICENSE README.md applet dist docs examples package.json vectors");
   expect(paths).toContain("dist/cli/main.js");
   expect(paths).not.toContain(STALE);
-  expect(paths.filter((path) => /\.test\.|tsbuildinfo/.test(path))).toEqual([]);
+  expect(paths.filter((path) => path.startsWith("applet/"))).toEqual(["applet/cardlet.cap"]);
+  expect(paths.filter((path) => /\.test\.|tsbuildinfo/.test(path))).toEqual(["examples/java-applet/purse.test.js"]);
 });
 
 function commandsRun(project) {
@@ -100,6 +101,10 @@ describe("installed from the tarball with --ignore-scripts", () => {
     const loaded = result.filter(({ url }) => url.includes("/cardlet/dist/"));
     expect(loaded.length).toBeGreaterThan(0);
     expect(loaded.length).toBeLessThan(10);
+  });
+
+  test("cardlet demo applet runs a CAP file", async () => {
+    expect(await succeed(project, bin(project), "demo", "applet")).toContain("4 cuts, 1 torn");
   });
 
   test("cardlet readers says how to get the PC/SC binding", async () => {
