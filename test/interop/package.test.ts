@@ -61,7 +61,9 @@ test("the tarball holds the build of today's sources, and no test but the exampl
   expect(paths).toContain("dist/cli/main.js");
   expect(paths).not.toContain(STALE);
   expect(paths.filter((path) => path.startsWith("applet/"))).toEqual(["applet/cardlet.cap"]);
-  expect(paths.filter((path) => /\.test\.|tsbuildinfo/.test(path))).toEqual(["examples/java-applet/purse.test.js"]);
+  expect(paths.filter((path) => /\.test\.|tsbuildinfo/.test(path))).toEqual([
+    "examples/java-applet/purse.test.js",
+  ]);
 });
 
 function commandsRun(project) {

@@ -16,6 +16,7 @@ const CONSTANTS = {
   getBuffer: "03 800A 01",
   setOutgoingAndSend: "03 800A 08",
   setShort: "06 8010 06",
+  getAID: "06 8008 03",
   beginTransaction: "06 8008 01",
   makeTransientByteArray: "06 8008 0D",
   staticReference: "05 0000 00",

@@ -213,6 +213,7 @@ describe("a runaway applet leaves the card mute until a reset, and the error nam
   );
   test.each([
     ["a loop", forever("nop"), {}, /endless loop/],
+    ["a loop of calls into the API", forever("invokestatic getAID; pop"), {}, /endless loop/],
     [
       "a loop of persistent writes",
       forever("sconst_1; putstatic_s staticNumber"),

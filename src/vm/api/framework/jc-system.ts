@@ -21,6 +21,8 @@ const VERSION = 0x0305;
 const MAX_SHORT = 0x7fff;
 /** Of a look into the card's registry. */
 const LOOKUP_WORK = 20_000;
+/** Of finding a Java applet by its AID. */
+const AID_WORK = 2000;
 const NO_DELETION = SystemException.ILLEGAL_USE.because(
   "the card's profile has no object deletion",
 );
@@ -62,6 +64,7 @@ function availableMemory({ card }: Machine, type: number): number {
 
 /** An applet has no AID until it has registered. */
 function aidOf(vm: Machine, { aid }: Owner): HeapObject {
+  vm.spend(AID_WORK);
   return aid !== undefined && vm.applets.has(toHex(aid)) ? vm.aidObject(aid) : NULL;
 }
 
@@ -93,6 +96,7 @@ function getShareable(vm: Machine, serverAid: HeapObject, parameter: number): He
 function isAppletActive(vm: Machine, object: HeapObject): boolean {
   if (object.isNull) return false;
   const aid = aidArgument(vm, object);
+  vm.spend(AID_WORK);
   return (
     vm.applets.get(toHex(aid))?.owner === vm.activity.applet ||
     [...vm.card.channels.values()].some((active) => active !== undefined && equal(active.aid, aid))

@@ -23,7 +23,7 @@ function nextBytes(
 ): number {
   checkRange(vm, target, offset, length);
   if (length === 0) throw CryptoException.ILLEGAL_VALUE;
-  vm.spend(200 + 8 * length);
+  vm.spend(2000 + 8 * length);
   return offset + output(vm, target, offset, vm.card.random(length));
 }
 
