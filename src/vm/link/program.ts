@@ -1,6 +1,6 @@
 // The code on a card, translated as it is called. Loading or deleting a package makes a new
 // program, so what a translation learned from the classes on the card stays true.
-import { toHex } from "../../platform/bytes.ts";
+import { standardName } from "../../cap/package-names.ts";
 import { CardletError } from "../../platform/errors.ts";
 import { recordingResult } from "../api/sensitive-result/recording.ts";
 import type { CardPort } from "../card-port.ts";
@@ -26,8 +26,7 @@ import {
 
 /** Sound code calls a method with one list of kinds. A bad caller must not spoil it for the others. */
 const MAX_TRANSLATIONS = 4;
-/** javacard.security and javacardx.crypto. */
-const CRYPTOGRAPHY = ["A0000000620102", "A0000000620201"];
+const CRYPTOGRAPHY = ["javacard.security", "javacardx.crypto"];
 
 /** A method's function, for callers that give and take these kinds. */
 interface Made {
@@ -103,7 +102,7 @@ export class Program implements CardCode, Calls {
       ("native" in callee ? callee : callee.type.findMethod(callee.token)) ?? {};
     const isCryptographic = api.packages.some(
       ({ aid, exports }) =>
-        CRYPTOGRAPHY.includes(toHex(aid)) &&
+        CRYPTOGRAPHY.includes(standardName(aid) ?? "") &&
         exports.some((known) => name.startsWith(`${known?.type.name ?? ""}.`)),
     );
     if (!isCryptographic || name.startsWith("CryptoException")) return code;
