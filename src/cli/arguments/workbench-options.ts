@@ -36,5 +36,5 @@ export async function withWorkbench<T>(
   if ((cap ?? coverage ?? sources ?? verbose ?? stats) === undefined)
     return cli.withCard(name, use, simulated);
   const { atWorkbench } = await import("../applet/workbench.ts");
-  return atWorkbench(cli, name, { cap, coverage, sources, verbose, stats }, use, simulated);
+  return atWorkbench(cli, name, flags, use, simulated);
 }
