@@ -17,6 +17,8 @@ const CONSTANTS = {
   setOutgoingAndSend: "03 800A 08",
   setShort: "06 8010 06",
   getAID: "06 8008 03",
+  lookupAID: "06 8008 0B",
+  getShareable: "06 8008 04",
   beginTransaction: "06 8008 01",
   makeTransientByteArray: "06 8008 0D",
   staticReference: "05 0000 00",

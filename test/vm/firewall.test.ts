@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { createCardFile, openCardFile } from "cardlet/card";
 import { installCap } from "cardlet/host";
+import { ASSEMBLED_AID, assembledCap } from "../support/assembler.ts";
 import { install } from "../support/card-content.ts";
 import { apdu, temporaryFolder } from "../support/cards.ts";
 import { capOf, forkAndSelect, selectCommand } from "../support/java.ts";
@@ -77,4 +78,18 @@ test("a card file keeps each object's owner", async () => {
   }
   expect(await client.run(again, client.cases[0].rule)).toBe("SecurityException");
   await again.close();
+});
+
+test("a refusal that the applet does not catch names both owners", async () => {
+  const fork = await forkAndSelect(card, client.aid);
+  // It takes the server's AID from the command, and uses its shareable object as an array.
+  const intruder = `aload_0; sconst_5; aload_0; sconst_4; baload; invokestatic lookupAID;
+    sconst_0; invokestatic getShareable; arraylength; sreturn`;
+  await apdu(fork, "00A4040000");
+  await installCap(fork, assembledCap(intruder));
+  await apdu(fork, selectCommand(ASSEMBLED_AID));
+  expect(await apdu(fork, `80000000${selectCommand(server.aid).slice(8)}`)).toBe("6F00");
+  expect(fork.faults.at(-1).message).toContain(
+    `SecurityException: the firewall keeps an object of applet ${server.aid} from applet ${ASSEMBLED_AID}`,
+  );
 });
